@@ -1,0 +1,37 @@
+import { now } from './clock.js';
+
+export type Cancel = () => void;
+export type Direction = 'read' | 'write';
+
+/** Tries some I/O without blocking, and says whether it got anywhere. */
+export type Attempt = () => boolean;
+
+/** All the waiting that a run does. Async and sync calls run the same code, on different loops. */
+export interface Loop {
+  /** Whether Node's own event loop stands still meanwhile, so that streams and promises cannot make progress. */
+  readonly blocking: boolean;
+  soon(callback: () => void): void;
+  /** Fires after I/O that is already waiting, so that a stalled caller does not make a prompt command look late. */
+  timer(ms: number, callback: () => void): Cancel;
+  /** Repeats `attempt` whenever `fd` may be ready. Cancel before closing `fd`. */
+  watch(fd: number, direction: Direction, attempt: Attempt): Cancel;
+}
+
+const SLOWEST_RETRY_MS = 20;
+
+/** Waits for what the system cannot signal: eagerly while things happen, ever less often while they do not. */
+export function retry(loop: Loop, attempt: Attempt): Cancel {
+  let lastProgress = now();
+  let cancelled = false;
+  const tick = (): void => {
+    if (attempt()) lastProgress = now();
+    if (cancelled) return;
+    const quietMs = now() - lastProgress;
+    cancelTimer = loop.timer(quietMs < 0.3 ? 0.02 : Math.min(Math.max(quietMs / 4, 1), SLOWEST_RETRY_MS), tick);
+  };
+  let cancelTimer = loop.timer(0, tick);
+  return () => {
+    cancelled = true;
+    cancelTimer();
+  };
+}

@@ -1,0 +1,59 @@
+import vm from 'node:vm';
+
+/** The build spells this `require`, so that a user's bundler takes the package in. Elsewhere it may not exist. */
+declare const bundlerRequire: (name: string) => unknown;
+
+interface Packages {
+  execa: typeof import('execa');
+  'npm-run-path': typeof import('npm-run-path');
+  'strip-ansi': typeof import('strip-ansi');
+  'tree-kill': typeof import('tree-kill');
+}
+
+const BUNDLED: Record<keyof Packages, () => unknown> = {
+  execa: () => bundlerRequire('execa'),
+  'npm-run-path': () => bundlerRequire('npm-run-path'),
+  'strip-ansi': () => bundlerRequire('strip-ansi'),
+  'tree-kill': () => bundlerRequire('tree-kill'),
+};
+
+const loaded: Partial<Packages> = {};
+
+/** Jest gives modules a copy of `process`, which gets no signals and cannot load ES modules. This is the real one. */
+export const hostProcess: NodeJS.Process = vm.runInThisContext('process');
+
+/** Loads a dependency on first use, synchronously: execa alone takes longer to load than Node does to start. */
+export function loadPackage<Name extends keyof Packages>(name: Name): Packages[Name] {
+  loaded[name] ??= (fromBundle(name) ?? hostRequire()(name)) as Packages[Name];
+  return loaded[name] as Packages[Name];
+}
+
+/** The file that a package resolves to, unless it is not installed or we were bundled and moved away from it. */
+export function locatePackage(name: string): string | undefined {
+  try {
+    return hostRequire().resolve(name);
+  } catch {
+    return undefined;
+  }
+}
+
+function hostRequire(): NodeJS.Require {
+  return hostProcess.getBuiltinModule('node:module').createRequire(import.meta.url ?? __filename);
+}
+
+function fromBundle(name: keyof Packages): unknown {
+  // In an ES module bundle, CommonJS packages look for a global `require` to reach Node's built-ins.
+  const lendRequire = !('require' in globalThis);
+  if (lendRequire) Reflect.set(globalThis, 'require', requireBuiltin);
+  try {
+    return BUNDLED[name]();
+  } catch {
+    return undefined;
+  } finally {
+    if (lendRequire) Reflect.deleteProperty(globalThis, 'require');
+  }
+}
+
+function requireBuiltin(name: string): unknown {
+  return hostProcess.getBuiltinModule(name) ?? hostRequire()(name);
+}

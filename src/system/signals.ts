@@ -1,0 +1,32 @@
+import os from 'node:os';
+
+const LINUX_SIGRTMIN = 34;
+const LINUX_SIGRTMAX = 64;
+
+/** Real-time signals have no entry in `os.constants`; they are named as `kill -s` accepts them. */
+export function signalName(number: number): string {
+  const named = Object.entries(os.constants.signals).find(([, value]) => value === number);
+  if (named !== undefined) return named[0];
+  if (number < LINUX_SIGRTMIN) return `SIG${number}`;
+  return number === LINUX_SIGRTMIN ? 'SIGRTMIN' : `SIGRTMIN+${number - LINUX_SIGRTMIN}`;
+}
+
+export function signalNumber(name: string): number | undefined {
+  if (isSignalName(name)) return os.constants.signals[name];
+  for (let number = 1; number <= LINUX_SIGRTMAX; number += 1) if (signalName(number) === name) return number;
+  return undefined;
+}
+
+export function isSignalName(name: unknown): name is NodeJS.Signals {
+  return typeof name === 'string' && Object.hasOwn(os.constants.signals, name);
+}
+
+/** Whether the signal was sent. The process may be gone, or another user's. */
+export function sendSignal(pid: number, signal: NodeJS.Signals): boolean {
+  try {
+    // Windows has no signals: all that can be done to a process is to end it.
+    return process.kill(pid, process.platform === 'win32' ? 'SIGKILL' : signal);
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,35 @@
+import type { Writable } from 'node:stream';
+import type { Codec } from './encodings.js';
+
+export type StreamName = 'stdout' | 'stderr';
+
+export const STREAM_NAMES: readonly StreamName[] = ['stdout', 'stderr'];
+export const STREAM_FDS: Readonly<Record<StreamName, number>> = { stdout: 1, stderr: 2 };
+
+/** Something about the output that the caller should know, and that is not a failure. */
+export interface Warning {
+  kind: 'truncated' | 'output-left-open' | 'invalid-encoding';
+  stream: StreamName;
+  message: string;
+}
+
+/** An absolute path, a descriptor or a stream. */
+export type TeeDestination = string | number | Writable;
+
+export interface StreamPlan {
+  /** `'merged'` is stderr under `merge`: it has no destinations of its own. */
+  mode: 'capture' | 'discard' | 'inherit' | 'merged';
+  passThrough: boolean;
+  tees: TeeDestination[];
+}
+
+/** The output options, validated and with their defaults: what `options` hands to `output`. */
+export interface OutputPlan extends Record<StreamName, StreamPlan> {
+  teeMode: 'overwrite' | 'append' | 'new';
+  onLine: ((line: string, stream: StreamName) => unknown) | undefined;
+  codec: Codec;
+  stripAnsi: boolean;
+  secrets: readonly string[];
+  maxBuffer: number;
+  overflow: 'fail' | 'truncate';
+}
