@@ -1,0 +1,17 @@
+import type { OutputPlan } from '../system/vocabulary.js';
+import { planOutput } from './plan-output.js';
+import { CAPTURE_RULES } from './rules.js';
+import type { CaptureOptions, Encoding } from './types.js';
+import { validateFunction, validateOptions } from './validate.js';
+
+export interface CapturePlan {
+  output: OutputPlan;
+  level: 'stream' | 'fd';
+  catchErrors: boolean;
+}
+
+export function planCapture(fn: unknown, given: unknown): CapturePlan {
+  validateFunction(fn);
+  const options = validateOptions<CaptureOptions<Encoding>>(given, CAPTURE_RULES);
+  return { output: planOutput(options), level: options.level ?? 'stream', catchErrors: options.catchErrors ?? false };
+}

@@ -1,0 +1,139 @@
+import path from 'node:path';
+import type { OutputPlan } from '../system/vocabulary.js';
+import { wrongValue } from './misuse.js';
+import { isSameFile, planOutput, seesNoOutput } from './plan-output.js';
+import { COMBINED_RULES, EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES } from './rules.js';
+import { isRecord, toAbsolutePath, toPath } from './shapes.js';
+import type { Encoding, ExecOptions, StageOptions, StartOptions } from './types.js';
+import { contradiction, hasSecrets, validateArguments, validateOptions, validateValue } from './validate.js';
+
+type Options = StartOptions<Encoding>;
+
+export type Input = NonNullable<Options['input']>;
+
+export interface StagePlan {
+  file: string;
+  args: string[];
+  cwd: string | undefined;
+  env: NonNullable<Options['env']>;
+  allowedExitCodes: readonly number[] | 'any';
+}
+
+export type StdinPlan =
+  { from: 'nothing' | 'caller' | 'handle' } | { from: 'file'; path: string } | { from: 'input'; input: Input };
+
+/** A call, validated and with its defaults. A single command is a pipeline of one stage. */
+export interface ExecPlan {
+  stages: StagePlan[];
+  output: OutputPlan;
+  stdin: StdinPlan;
+  throwOnFailure: boolean;
+  timeout: number;
+  idleTimeout: number;
+  signal: AbortSignal | undefined;
+  killSignal: NodeJS.Signals;
+  killGrace: number;
+  drainTimeout: number;
+  extendEnv: boolean;
+  preferLocal: boolean;
+  channel: 'pipe' | 'file';
+  launcher: 'auto' | 'native' | 'execa';
+}
+
+export function planExec(call: readonly unknown[], rules: Rules<ExecOptions> = EXEC_RULES): ExecPlan {
+  const [command, second, third] = call;
+  const [args, given] = isRecord(second) && third === undefined ? [undefined, second] : [second, third];
+  const options = validateOptions<Options>(given, rules);
+  const stage = planStage(command, args, options, hasSecrets(options));
+  return planRun([stage], rules === COMBINED_RULES ? { ...options, merge: true } : options);
+}
+
+export function planPipeline(stages: unknown, given: unknown): ExecPlan {
+  const options = validateOptions<Options>(given, EXEC_RULES);
+  if (!Array.isArray(stages) || stages.length === 0) {
+    throw wrongValue('stages', stages, 'a non-empty array of stages', hasSecrets(options));
+  }
+  return planRun(
+    Array.from(stages, (stage, index) => planPipelineStage(stage, index, options)),
+    options,
+  );
+}
+
+const CHECKED_LATER: Rule = { accepts: 'anything', test: () => true };
+
+function planPipelineStage(stage: unknown, index: number, shared: Options): StagePlan {
+  const hideText = hasSecrets(shared);
+  if (!Array.isArray(stage) && !isRecord(stage)) {
+    throw wrongValue(`stages[${index}]`, stage, "['command', 'argument', ...] or { command, args }", hideText);
+  }
+  try {
+    if (Array.isArray(stage)) return planStage(stage[0], stage.slice(1), shared, hideText);
+    const rules = { ...STAGE_RULES, command: CHECKED_LATER, args: CHECKED_LATER };
+    const own = validateOptions<StageOptions>(stage, rules, hideText);
+    const merged: StageOptions = {
+      allowedExitCodes: own.allowedExitCodes ?? shared.allowedExitCodes,
+      cwd: own.cwd === undefined ? shared.cwd : path.resolve(toPath(shared.cwd ?? '.'), toPath(own.cwd)),
+      env: { ...shared.env, ...own.env },
+    };
+    return planStage(stage.command, stage.args, merged, hideText);
+  } catch (error) {
+    (error as TypeError).message = `stages[${index}]: ${(error as TypeError).message}`;
+    throw error;
+  }
+}
+
+function planStage(command: unknown, args: unknown, options: StageOptions, hideText: boolean): StagePlan {
+  validateValue('command', command, PATH, hideText);
+  const { allowedExitCodes = [0] } = options;
+  return {
+    file: toPath(command as string | URL),
+    args: validateArguments(args, hideText),
+    cwd: options.cwd === undefined ? undefined : toAbsolutePath(options.cwd),
+    env: options.env ?? {},
+    allowedExitCodes: allowedExitCodes === 'any' ? 'any' : [...allowedExitCodes],
+  };
+}
+
+function planRun(stages: StagePlan[], options: Options): ExecPlan {
+  const output = planOutput(options);
+  const { idleTimeout = Infinity } = options;
+  if (idleTimeout !== Infinity && seesNoOutput(output)) {
+    throw contradiction('idleTimeout', idleTimeout, 'inheriting all output', 'no output would ever be seen');
+  }
+  return {
+    stages,
+    output,
+    stdin: planStdin(options, output),
+    throwOnFailure: options.throwOnFailure ?? false,
+    timeout: options.timeout ?? Infinity,
+    idleTimeout,
+    signal: options.signal,
+    killSignal: options.killSignal ?? 'SIGTERM',
+    killGrace: options.killGrace ?? 2000,
+    drainTimeout: options.drainTimeout ?? 1000,
+    extendEnv: options.extendEnv ?? true,
+    preferLocal: options.preferLocal ?? false,
+    channel: options.channel ?? 'pipe',
+    launcher: options.launcher ?? defaultLauncher(),
+  };
+}
+
+function planStdin(options: Options, output: OutputPlan): StdinPlan {
+  const [first, second] = (['input', 'inputFile', 'stdin'] as const).filter((name) => options[name] !== undefined);
+  if (first && second) throw contradiction(first, undefined, `"${second}"`, 'a command has only one stdin');
+  if (options.input !== undefined) return { from: 'input', input: options.input };
+  if (options.stdin !== undefined) return { from: options.stdin === 'pipe' ? 'handle' : 'caller' };
+  if (options.inputFile === undefined) return { from: 'nothing' };
+  const file = toAbsolutePath(options.inputFile);
+  if ([...output.stdout.tees, ...output.stderr.tees].some((tee) => isSameFile(tee, file))) {
+    const shown = hasSecrets(options) ? undefined : file;
+    throw contradiction('inputFile', shown, '"tee"', 'writing to the same file would destroy the input');
+  }
+  return { from: 'file', path: file };
+}
+
+function defaultLauncher(): ExecPlan['launcher'] {
+  const launcher = process.env.CAPTURE_EXEC_LAUNCHER || 'auto';
+  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, LAUNCHER);
+  return launcher as ExecPlan['launcher'];
+}

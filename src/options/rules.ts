@@ -1,0 +1,157 @@
+import { findCodec } from '../system/encodings.js';
+import { isSignalName } from '../system/signals.js';
+import { hasMethod, isBytes, isCString, isListOf, isPath, isRecord, isWritable, toList } from './shapes.js';
+import type { CaptureOptions, ExecOptions, OutputOptions, StageOptions, WaitForOptions } from './types.js';
+
+export interface Rule {
+  accepts: string;
+  test(value: unknown): boolean;
+  /** An error must not quote the value. */
+  secret?: true;
+}
+
+/** Keyed by the option types, so that an option without a rule does not compile. */
+export type Rules<Options> = Record<keyof Options, Rule>;
+
+function oneOf(...values: unknown[]): Rule {
+  const shown = values.map((value) => (typeof value === 'string' ? `'${value}'` : String(value)));
+  return { accepts: shown.join(', ').replace(/, (?!.*,)/, ' or '), test: (value) => values.includes(value) };
+}
+
+const BOOLEAN = oneOf(true, false);
+const STREAM_MODE = oneOf('capture', 'inherit', 'discard');
+const DURATION: Rule = {
+  accepts: 'milliseconds above 0, or Infinity',
+  test: (value) => typeof value === 'number' && value > 0,
+};
+
+export const PATH: Rule = { accepts: 'a non-empty string without NUL bytes, or a file URL', test: isPath };
+export const SIGNAL_NAME: Rule = { accepts: "a signal name such as 'SIGTERM'", test: isSignalName };
+export const LAUNCHER: Rule = oneOf('auto', 'native', 'execa');
+
+export function isExitCode(value: unknown): boolean {
+  const largest = process.platform === 'win32' ? 0xffff_ffff : 255;
+  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= largest;
+}
+
+export function isPerStream(tee: unknown): tee is { stdout?: unknown; stderr?: unknown } {
+  return isRecord(tee) && !isWritable(tee) && !isPath(tee);
+}
+
+function teeRule(targets: string, isAllowedStream: (target: unknown) => boolean): Rule {
+  const isTarget = (target: unknown): boolean =>
+    isPath(target) || (Number.isInteger(target) && (target as number) >= 0) || isAllowedStream(target);
+  const areTargets = (value: unknown): boolean => isListOf(toList(value), isTarget);
+  return {
+    accepts: `${targets}; a list of those; or { stdout, stderr } of those`,
+    test: (tee) =>
+      isPerStream(tee)
+        ? Object.entries(tee).every(([name, value]) => (name === 'stdout' || name === 'stderr') && areTargets(value))
+        : areTargets(tee),
+  };
+}
+
+function isChunk(value: unknown): boolean {
+  return typeof value === 'string' || isBytes(value);
+}
+
+function isSyncInput(value: unknown): boolean {
+  if (Array.isArray(value)) return isListOf(value, isChunk);
+  return isChunk(value) || (hasMethod(value, Symbol.iterator) && !ArrayBuffer.isView(value));
+}
+
+const OUTPUT_RULES: Rules<OutputOptions> = {
+  merge: BOOLEAN,
+  stdout: STREAM_MODE,
+  stderr: STREAM_MODE,
+  passThrough: oneOf(true, false, 'stdout', 'stderr'),
+  tee: teeRule('a path, a file URL, a descriptor or an open Writable', (target) => {
+    return isWritable(target) && !target.writableEnded && !target.destroyed;
+  }),
+  teeMode: oneOf('overwrite', 'append', 'new'),
+  onLine: { accepts: 'a function', test: (value) => typeof value === 'function' },
+  encoding: {
+    accepts: "'buffer', a Buffer encoding such as 'utf16le', or a WHATWG label such as 'windows-1252'",
+    test: (value) => typeof value === 'string' && findCodec(value) !== undefined,
+  },
+  stripAnsi: BOOLEAN,
+  redact: {
+    accepts: 'a non-empty string, or a list of them',
+    test: (value) => isListOf(toList(value), (secret) => typeof secret === 'string' && secret !== ''),
+    secret: true,
+  },
+  maxBuffer: {
+    accepts: 'a whole number of bytes from 0, or Infinity',
+    test: (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= 0),
+  },
+  overflow: oneOf('fail', 'truncate'),
+};
+
+export const STAGE_RULES: Rules<StageOptions> = {
+  allowedExitCodes: {
+    accepts: "a non-empty list of exit codes (whole numbers, 0 to 255), or 'any'",
+    test: (value) => value === 'any' || (isListOf(value, isExitCode) && value.length > 0),
+  },
+  cwd: PATH,
+  env: { accepts: 'an object of variables', test: isRecord, secret: true },
+};
+
+export const VARIABLE_VALUE: Rule = {
+  accepts: 'a string without NUL bytes, or undefined to remove the variable',
+  test: (value) => value === undefined || isCString(value),
+  secret: true,
+};
+
+export const EXEC_RULES: Rules<ExecOptions> = {
+  ...OUTPUT_RULES,
+  ...STAGE_RULES,
+  throwOnFailure: BOOLEAN,
+  timeout: DURATION,
+  idleTimeout: DURATION,
+  signal: {
+    accepts: 'an AbortSignal (to choose how a command is ended, see killSignal)',
+    test: (value) => hasMethod(value, 'addEventListener') && 'aborted' in (value as object),
+  },
+  killSignal: SIGNAL_NAME,
+  killGrace: {
+    accepts: 'a finite number of milliseconds from 0',
+    test: (value) => Number.isFinite(value) && (value as number) >= 0,
+  },
+  drainTimeout: { accepts: 'milliseconds from 0, or Infinity', test: (value) => value === 0 || DURATION.test(value) },
+  input: {
+    accepts: 'a string, a Uint8Array, an iterable or async iterable of those, or a Readable',
+    test: (value) => isSyncInput(value) || hasMethod(value, Symbol.asyncIterator),
+    secret: true,
+  },
+  inputFile: PATH,
+  stdin: { ...oneOf('inherit'), accepts: "'inherit' ('pipe' is for startExec; to send data, see input)" },
+  extendEnv: BOOLEAN,
+  preferLocal: BOOLEAN,
+  channel: oneOf('pipe', 'file'),
+  launcher: LAUNCHER,
+};
+
+export const SYNC_RULES: Rules<ExecOptions> = {
+  ...EXEC_RULES,
+  input: {
+    accepts: 'a string, a Uint8Array or an iterable of those (captureExecSync cannot wait for a stream or a promise)',
+    test: isSyncInput,
+    secret: true,
+  },
+  tee: teeRule('a path, a file URL or a descriptor (captureExecSync cannot wait for a stream)', () => false),
+};
+
+export const COMBINED_RULES: Rules<ExecOptions> = {
+  ...EXEC_RULES,
+  merge: { ...oneOf(true), accepts: 'true (captureExecCombined always merges)' },
+};
+
+export const START_RULES: Rules<ExecOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
+
+export const CAPTURE_RULES: Rules<CaptureOptions> = {
+  ...OUTPUT_RULES,
+  level: oneOf('stream', 'fd'),
+  catchErrors: BOOLEAN,
+};
+
+export const WAIT_FOR_RULES: Rules<WaitForOptions> = { timeout: DURATION };

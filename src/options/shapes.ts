@@ -1,0 +1,53 @@
+// These go by shape and not by `instanceof`, which fails across Jest's realms.
+import path from 'node:path';
+import type { Writable } from 'node:stream';
+import url from 'node:url';
+import util from 'node:util';
+
+export function hasMethod(value: unknown, name: PropertyKey): boolean {
+  return typeof value === 'object' && value !== null && typeof Reflect.get(value, name) === 'function';
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** A string that the system can take: it would cut one short at a NUL. */
+export function isCString(value: unknown): value is string {
+  return typeof value === 'string' && !value.includes('\0');
+}
+
+export function isPath(value: unknown): value is string | URL {
+  if (typeof value === 'string') return value !== '' && isCString(value);
+  try {
+    return isCString(url.fileURLToPath(value as URL));
+  } catch {
+    return false;
+  }
+}
+
+export function toPath(value: string | URL): string {
+  return typeof value === 'string' ? value : url.fileURLToPath(value);
+}
+
+export function toAbsolutePath(value: string | URL): string {
+  return path.resolve(toPath(value));
+}
+
+export function isWritable(value: unknown): value is Writable {
+  return ['write', 'on', 'off'].every((method) => hasMethod(value, method));
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return util.types.isUint8Array(value);
+}
+
+export function toList<Item>(value: Item | readonly Item[] | undefined): readonly Item[] {
+  if (value === undefined) return [];
+  return Array.isArray(value) ? value : [value as Item];
+}
+
+/** Unlike `every`, this also visits the holes of a sparse array. */
+export function isListOf(value: unknown, test: (item: unknown) => boolean): value is unknown[] {
+  return Array.isArray(value) && Array.from(value).every(test);
+}

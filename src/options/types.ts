@@ -1,0 +1,247 @@
+import type { Readable, Writable } from 'node:stream';
+import type { StreamName } from '../system/vocabulary.js';
+
+/** A Buffer encoding or a WHATWG label. Where both have the name, as with `latin1`, Buffer's meaning holds. */
+export type TextEncoding =
+  | BufferEncoding
+  | `${'windows-' | 'cp' | 'ibm' | 'latin' | 'l' | 'dos-' | 'ms' | ''}${number}`
+  | `${'iso' | 'ISO' | 'euc-' | 'EUC-' | 'gb' | 'GB' | 'koi' | 'KOI' | 'big5' | 'Big5' | 'mac' | 'unicode'}${string}`
+  | `${'x-' | 'cs' | 'ks' | 'ecma-' | 'UTF-'}${string}`
+  | ('utf-16' | 'utf-16be' | 'us-ascii' | 'ansi_x3.4-1968' | 'tis-620' | 'asmo-708' | 'elot_928' | 'sun_eu_greek')
+  | ('shift_jis' | 'Shift_JIS' | 'shift-jis' | 'sjis' | 'ms_kanji' | 'windows-31j' | 'cn-big5' | 'chinese' | 'korean')
+  | ('arabic' | 'cyrillic' | 'greek' | 'greek8' | 'hebrew' | 'logical' | 'visual');
+
+export type Encoding = TextEncoding | 'buffer';
+
+/** The type of `stdout` and `stderr` under an encoding. */
+export type OutputOf<E extends Encoding> = E extends 'buffer' ? Buffer : string;
+
+/** A path, a file URL, a descriptor or a stream. Descriptors and streams are never closed for you. */
+export type TeeTarget = string | URL | number | Writable;
+
+/** One or more targets for both streams, or targets for each. */
+export type Tee<Target = TeeTarget> =
+  | Target
+  | readonly Target[]
+  | { stdout?: Target | readonly Target[] | undefined; stderr?: Target | readonly Target[] | undefined };
+
+/** The options that commands and `capture` share. `undefined` always means the default. */
+export interface OutputOptions<E extends Encoding = TextEncoding> {
+  /**
+   * Joins stderr to stdout in the order written, as `2>&1` does. `stderr` comes back empty.
+   * @default false
+   */
+  merge?: boolean | undefined;
+  /**
+   * `'inherit'` leaves the stream alone, so a terminal stays a terminal. `'discard'` keeps nothing in memory, but still
+   * feeds `tee`, `passThrough` and `onLine`. Either way the field comes back empty.
+   * @default 'capture'
+   */
+  stdout?: 'capture' | 'inherit' | 'discard' | undefined;
+  /**
+   * As `stdout`. Under `merge`, stderr follows stdout.
+   * @default 'capture'
+   */
+  stderr?: 'capture' | 'inherit' | 'discard' | undefined;
+  /**
+   * Also shows output live on the caller's own streams: both, or the one named.
+   * @default false
+   */
+  passThrough?: boolean | StreamName | undefined;
+  /**
+   * Copies output as it arrives; the copy is complete when the call ends. A slow stream slows a command down.
+   * A target that fails midway is an `io` failure.
+   * @default none
+   */
+  tee?: Tee | undefined;
+  /**
+   * What happens to a tee file that exists. `'new'` refuses it.
+   * @default 'overwrite'
+   */
+  teeMode?: 'overwrite' | 'append' | 'new' | undefined;
+  /**
+   * Gets each line live, without its LF or CRLF; an unterminated last line counts. If it throws, a command is stopped
+   * and the call fails with that error.
+   * @default none
+   */
+  onLine?: ((line: string, stream: StreamName) => void) | undefined;
+  /**
+   * How to read the bytes. `'buffer'` gives Buffers. Invalid bytes raise an `invalid-encoding` warning.
+   * @default 'utf8'
+   */
+  encoding?: E | undefined;
+  /**
+   * Removes escape sequences from the result, `onLine` and `tee`. Pass-through keeps its colours.
+   * @default false
+   */
+  stripAnsi?: boolean | undefined;
+  /**
+   * Secrets to show as `***` everywhere: the result, `command`, messages, `onLine`, `tee` and pass-through.
+   * Cannot be combined with an inherited stream.
+   * @default none
+   */
+  redact?: string | readonly string[] | undefined;
+  /**
+   * The most bytes to keep of each stream; `overflow` says what happens then. May be `Infinity`.
+   * @default 268435456 (256 MiB)
+   */
+  maxBuffer?: number | undefined;
+  /**
+   * Past `maxBuffer`, `'fail'` stops a command with a `max-buffer` failure, and makes `capture` throw a `RangeError`.
+   * `'truncate'` carries on, keeps the first and last half, and warns.
+   * @default 'fail'
+   */
+  overflow?: 'fail' | 'truncate' | undefined;
+}
+
+/** The options that each stage of a pipeline may set for itself. */
+export interface StageOptions {
+  /**
+   * The exit codes that count as success. Never excuses a signal, a timeout or a failed start.
+   * @default [0]
+   */
+  allowedExitCodes?: readonly number[] | 'any' | undefined;
+  /**
+   * The command's working directory. A relative command path is relative to it; `tee` and `inputFile` are not.
+   * @default the caller's
+   */
+  cwd?: string | URL | undefined;
+  /**
+   * Variables to set; `undefined` removes one. The command is looked up on the resulting `PATH`.
+   * @default {}
+   */
+  env?: Readonly<Record<string, string | undefined>> | undefined;
+}
+
+export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOptions<E>, StageOptions {
+  /**
+   * Throws an `ExecError` in place of returning a failed result.
+   * @default false
+   */
+  throwOnFailure?: boolean | undefined;
+  /**
+   * Milliseconds for the whole call. Then the command and its descendants are ended, with a `timeout` failure.
+   * @default Infinity
+   */
+  timeout?: number | undefined;
+  /**
+   * Milliseconds without output before an `idle-timeout` failure. Output on an inherited stream is not seen.
+   * @default Infinity
+   */
+  idleTimeout?: number | undefined;
+  /**
+   * Ends the command with an `aborted` failure. If it is already aborted, nothing starts.
+   * @default none
+   */
+  signal?: AbortSignal | undefined;
+  /**
+   * The signal with which a stop begins.
+   * @default 'SIGTERM'
+   */
+  killSignal?: NodeJS.Signals | undefined;
+  /**
+   * Milliseconds from `killSignal` to SIGKILL.
+   * @default 2000
+   */
+  killGrace?: number | undefined;
+  /**
+   * Milliseconds to wait, once the command has exited, for descendants that still hold its output; then an
+   * `output-left-open` warning. `Infinity` waits as `$(...)` does. What the command itself wrote is always returned.
+   * @default 1000
+   */
+  drainTimeout?: number | undefined;
+  /**
+   * What to write to stdin; strings go as UTF-8. The command need not read it all. If the source fails, the command is
+   * stopped with an `io` failure. A stream is destroyed when the call ends.
+   * @default none
+   */
+  input?:
+    | string
+    | Uint8Array
+    | Iterable<string | Uint8Array>
+    | AsyncIterable<string | Uint8Array>
+    | Readable
+    | undefined;
+  /**
+   * A file to read stdin from.
+   * @default none
+   */
+  inputFile?: string | URL | undefined;
+  /**
+   * `'inherit'` hands on the caller's stdin.
+   * @default end of file at once
+   */
+  stdin?: 'inherit' | undefined;
+  /**
+   * `false` passes exactly `env`, and nothing of the caller's environment.
+   * @default true
+   */
+  extendEnv?: boolean | undefined;
+  /**
+   * Puts the `node_modules/.bin` folders of `cwd` and its parents first on `PATH`.
+   * @default false
+   */
+  preferLocal?: boolean | undefined;
+  /**
+   * `'file'` captures through unnamed temp files, for a child that exits without flushing a pipe.
+   * @default 'pipe'
+   */
+  channel?: 'pipe' | 'file' | undefined;
+  /**
+   * What starts the command. `'auto'` is `'native'` where that works, and `'execa'` elsewhere.
+   * @default the variable CAPTURE_EXEC_LAUNCHER, or 'auto'
+   */
+  launcher?: 'auto' | 'native' | 'execa' | undefined;
+}
+
+export interface SyncExecOptions<E extends Encoding = TextEncoding> extends Omit<ExecOptions<E>, 'input' | 'tee'> {
+  /**
+   * What to write to stdin. Streams and async iterables cannot be read while blocking.
+   * @default none
+   */
+  input?: string | Uint8Array | Iterable<string | Uint8Array> | undefined;
+  /**
+   * Files or descriptors that get a copy of the output. Streams cannot be written while blocking.
+   * @default none
+   */
+  tee?: Tee<string | URL | number> | undefined;
+}
+
+export interface StartOptions<E extends Encoding = TextEncoding> extends Omit<ExecOptions<E>, 'stdin'> {
+  /**
+   * `'pipe'` gives the running command a `stdin` to write to; `'inherit'` hands on the caller's.
+   * @default end of file at once
+   */
+  stdin?: 'inherit' | 'pipe' | undefined;
+}
+
+export interface CaptureOptions<E extends Encoding = TextEncoding> extends OutputOptions<E> {
+  /**
+   * `'stream'` takes the `process.stdout`, `process.stderr` and `console` writes that the function causes. `'fd'` also
+   * redirects descriptors 1 and 2 of the whole process, for C code and children; it needs Linux and koffi.
+   * @default 'stream'
+   */
+  level?: 'stream' | 'fd' | undefined;
+  /**
+   * Returns what the function throws as `error`. Otherwise it is rethrown, with the output on `error.captured`.
+   * @default false
+   */
+  catchErrors?: boolean | undefined;
+}
+
+export interface WaitForOptions {
+  /**
+   * Milliseconds before the wait rejects. The command runs on.
+   * @default Infinity
+   */
+  timeout?: number | undefined;
+}
+
+/** A command and its arguments, or those with options of the stage's own. */
+export type PipelineStage =
+  readonly string[] | (StageOptions & { command: string | URL; args?: readonly string[] | undefined });
+
+/** The arguments of `captureExec` and its kin. */
+export type ExecCall<Options> =
+  | [command: string | URL, args?: readonly string[] | undefined, options?: Options | undefined]
+  | [command: string | URL, options: Options];

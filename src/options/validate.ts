@@ -1,0 +1,63 @@
+import util from 'node:util';
+import { misuse, show, unknownOption, wrongValue } from './misuse.js';
+import { isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
+import { isCString, isListOf, isRecord, toList } from './shapes.js';
+import type { WaitForOptions } from './types.js';
+
+/** Checks each option by itself. How options meet is checked where they are planned. */
+export function validateOptions<Options>(options: unknown, rules: Rules<Options>, hideText = false): Options {
+  if (options === undefined) return {} as Options;
+  if (!isRecord(options)) throw wrongValue('options', options, 'an object', hideText);
+  for (const name in options) {
+    if (!Object.hasOwn(rules, name)) throw unknownOption(name, Object.keys(rules));
+    if (options[name] === undefined) continue;
+    validateValue(`option "${name}"`, options[name], rules[name as keyof Options], hideText || hasSecrets(options));
+  }
+  for (const [name, value] of Object.entries(options.env ?? {})) {
+    // Windows has hidden variables whose names begin with "=".
+    if (!/^.[^=\0]*$/s.test(name) || name.startsWith('\0')) {
+      throw wrongValue('name in option "env"', name.replace(/=.*/s, '=…'), 'a non-empty name without "=" or NUL');
+    }
+    validateValue(`option "env.${name}"`, value, VARIABLE_VALUE);
+  }
+  return options as Options;
+}
+
+/** With `redact` set, any string in the call may hold a secret, so errors quote none. */
+export function hasSecrets(options: unknown): boolean {
+  return isRecord(options) && options.redact !== undefined;
+}
+
+export function validateValue(name: string, value: unknown, rule: Rule, hideText = false): void {
+  if (!rule.test(value)) throw wrongValue(name, value, rule.accepts, hideText || rule.secret);
+}
+
+export function validateArguments(args: unknown, hideText: boolean): string[] {
+  if (args === undefined) return [];
+  if (!Array.isArray(args)) throw wrongValue('args', args, 'an array of strings, one for each argument', hideText);
+  return Array.from(args, (arg, index) => {
+    if (!isCString(arg)) throw wrongValue(`args[${index}]`, arg, 'a string without NUL bytes', hideText);
+    return arg;
+  });
+}
+
+export function validateFunction(fn: unknown): void {
+  if (typeof fn !== 'function') throw wrongValue('fn', fn, 'a function');
+}
+
+export function validateWait(pattern: unknown, options: unknown): WaitForOptions {
+  if (!util.types.isRegExp(pattern) && (typeof pattern !== 'string' || pattern === '')) {
+    throw wrongValue('pattern', pattern, 'a non-empty string or a RegExp');
+  }
+  return validateOptions<WaitForOptions>(options, WAIT_FOR_RULES);
+}
+
+export function validateExpectedCodes(expected: unknown): readonly number[] {
+  const codes = toList(expected);
+  if (isListOf(codes, isExitCode) && codes.length > 0) return codes as number[];
+  throw wrongValue('expected exit code', expected, 'an exit code (a whole number, 0 to 255), or a list of them');
+}
+
+export function contradiction(first: string, value: unknown, second: string, why: string): TypeError {
+  return misuse(`Option "${first}"${value === undefined ? '' : ` (${show(value)})`} contradicts ${second}: ${why}`);
+}

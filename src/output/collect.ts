@@ -1,0 +1,79 @@
+import { reserveBuffer } from '../system/memory.js';
+
+const MIB = 1024 * 1024;
+
+/** Up to here the buffer grows by copying. Beyond, it is one large reservation that is never copied again. */
+const SMALL = 4 * MIB;
+const RESERVATION = 256 * MIB;
+
+const NOTHING: Buffer = Buffer.alloc(0);
+
+export interface Collected {
+  head: Buffer;
+  /** Empty unless the middle was dropped. */
+  tail: Buffer;
+  /** How many bytes came in all. */
+  total: number;
+}
+
+/** Keeps up to `limit` bytes: the first ones or, with `keepTail`, the first and the last half. */
+export class Collector {
+  readonly #limit: number;
+  readonly #tailSize: number;
+  #buffer = NOTHING;
+  #total = 0;
+
+  constructor(limit: number, keepTail: boolean) {
+    this.#limit = limit;
+    this.#tailSize = keepTail ? Math.floor(limit / 2) : 0;
+  }
+
+  get overflowed(): boolean {
+    return this.#total > this.#limit;
+  }
+
+  add(bytes: Buffer): void {
+    const fitting = Math.max(Math.min(bytes.length, this.#limit - this.#total), 0);
+    if (fitting > 0) {
+      this.#makeRoom(this.#total + fitting);
+      bytes.copy(this.#buffer, this.#total, 0, fitting);
+    }
+    // Past the limit, the second half is a ring.
+    for (let from = Math.max(fitting, bytes.length - this.#tailSize); from < bytes.length; ) {
+      from += bytes.copy(this.#buffer, this.#ringIndex(this.#total + from), from);
+    }
+    this.#total += bytes.length;
+  }
+
+  take(): Collected {
+    const total = this.#total;
+    const kept = this.#buffer.subarray(0, Math.min(total, this.#limit));
+    this.#buffer = NOTHING;
+    if (!this.overflowed || this.#tailSize === 0) return { head: kept, tail: NOTHING, total };
+    const [headSize, oldest] = [this.#limit - this.#tailSize, this.#ringIndex(total)];
+    const tail = Buffer.concat([kept.subarray(oldest), kept.subarray(headSize, oldest)]);
+    return { head: kept.subarray(0, headSize), tail, total };
+  }
+
+  #ringIndex(position: number): number {
+    return this.#limit - this.#tailSize + ((position - this.#limit) % this.#tailSize);
+  }
+
+  #makeRoom(needed: number): void {
+    const { length } = this.#buffer;
+    if (needed <= length) return;
+    const size = Math.min(Math.max(needed, length * 4), this.#limit);
+    const larger = size <= SMALL ? Buffer.allocUnsafe(size) : this.#reserve(size);
+    this.#buffer.copy(larger, 0, 0, this.#total);
+    this.#buffer = larger;
+  }
+
+  #reserve(size: number): Buffer {
+    try {
+      return reserveBuffer(Math.min(Math.max(size, RESERVATION), this.#limit));
+    } catch {
+      // Address space may be limited (ulimit -v).
+      return reserveBuffer(size);
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import buffer from 'node:buffer';
+import type { TextDecoder as NodeTextDecoder } from 'node:util';
+import { type BufferCharset, isBufferCharset } from '../system/encodings.js';
+import { unfinishedTail } from './characters.js';
+
+/** Gives the same text wherever the chunk boundaries fall. A byte-order mark is kept. */
+export interface Decoder {
+  push(bytes: Buffer): string;
+  end(): string;
+  /** Some bytes so far were not valid. */
+  readonly invalid: boolean;
+}
+
+const NOTHING: Buffer = Buffer.alloc(0);
+const SAFE_BATCH = 4;
+
+export function createDecoder(charset: string): Decoder {
+  return isBufferCharset(charset) ? new BufferDecoder(charset) : new WhatwgDecoder(charset);
+}
+
+export class BufferDecoder implements Decoder {
+  invalid = false;
+  readonly #charset: BufferCharset;
+  #carried = NOTHING;
+
+  constructor(charset: BufferCharset) {
+    this.#charset = charset;
+  }
+
+  push(chunk: Buffer): string {
+    const bytes = this.#carried.length === 0 ? chunk : Buffer.concat([this.#carried, chunk]);
+    const whole = bytes.length - unfinishedTail(bytes, this.#charset);
+    this.#carried = whole === bytes.length ? NOTHING : Buffer.from(bytes.subarray(whole));
+    return this.decode(bytes.subarray(0, whole));
+  }
+
+  end(): string {
+    const rest = this.#carried;
+    this.#carried = NOTHING;
+    return rest.length === 0 ? '' : this.decode(rest);
+  }
+
+  protected decode(bytes: Buffer): string {
+    if (this.#charset === 'utf16le') {
+      const text = bytes.toString('utf16le') + (bytes.length % 2 === 1 ? '\ufffd' : '');
+      // U+FFFE is a byte-order mark read the wrong way round.
+      this.invalid ||= bytes.length % 2 === 1 || !text.isWellFormed() || text.includes('\ufffe');
+      return text;
+    }
+    // For ASCII, latin1 gives the same text by a plain copy.
+    if (this.#charset === 'latin1' || buffer.isAscii(bytes)) return bytes.toString('latin1');
+    this.invalid ||= this.#charset === 'ascii' || !buffer.isUtf8(bytes);
+    return bytes.toString(this.#charset);
+  }
+}
+
+/** Always decodes with `stream`: without it, some Node versions read Windows-1252 as ISO 8859-1. */
+class WhatwgDecoder implements Decoder {
+  invalid = false;
+  readonly #lenient: NodeTextDecoder;
+  readonly #strict: NodeTextDecoder;
+  #held = NOTHING;
+
+  constructor(charset: string) {
+    this.#lenient = new TextDecoder(charset, { ignoreBOM: true });
+    this.#strict = new TextDecoder(charset, { ignoreBOM: true, fatal: true });
+  }
+
+  push(bytes: Buffer): string {
+    return this.#decode(bytes, true);
+  }
+
+  end(): string {
+    return this.#decode(NOTHING, false);
+  }
+
+  #decode(bytes: Buffer, stream: boolean): string {
+    try {
+      if (!this.invalid) this.#strict.decode(bytes, { stream });
+    } catch {
+      this.invalid = true;
+    }
+    // Node makes room for two characters a byte. One invalid byte can release more than that, and then it throws.
+    const batch = this.#held.length === 0 ? bytes : Buffer.concat([this.#held, bytes]);
+    const isTooShort = stream && this.invalid && batch.length < SAFE_BATCH;
+    this.#held = isTooShort ? Buffer.from(batch) : NOTHING;
+    return isTooShort ? '' : this.#lenient.decode(batch, { stream });
+  }
+}

@@ -1,0 +1,72 @@
+import type { Loop } from '../system/loop.js';
+import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../system/vocabulary.js';
+import { openPassThrough } from './pass-through.js';
+import { type StreamEvents, StreamOutput } from './stream-output.js';
+import { type TeeEvents, Tees } from './tees.js';
+
+export type OutputEvents = StreamEvents & TeeEvents;
+
+export interface OutputResult {
+  stdout: string | Buffer;
+  stderr: string | Buffer;
+  warnings: Warning[];
+}
+
+/** Everything that happens to output, for commands and for `capture` alike. */
+export class Output {
+  /** An inherited or merged stream has none. */
+  readonly streams: Partial<Record<StreamName, StreamOutput>> = {};
+  readonly #plan: OutputPlan;
+  readonly #loop: Loop;
+  readonly #events: OutputEvents;
+  readonly #tees: Tees;
+  readonly #warnings: Warning[] = [];
+
+  constructor(plan: OutputPlan, loop: Loop, events: OutputEvents) {
+    this.#plan = plan;
+    this.#loop = loop;
+    this.#events = events;
+    this.#tees = new Tees(plan.teeMode, loop, events);
+  }
+
+  /** Throws if a tee cannot be opened; `close` then leaves every file as it was. */
+  open(): void {
+    for (const name of STREAM_NAMES) {
+      const { mode, tees: targets, passThrough } = this.#plan[name];
+      if (mode === 'inherit' || mode === 'merged') continue;
+      const tees = this.#tees.open(targets);
+      const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
+      this.streams[name] = new StreamOutput(name, this.#plan, { tees, display }, this.#events);
+    }
+  }
+
+  /** The work has begun, so the tee files may be overwritten. */
+  commit(): void {
+    this.#tees.commit();
+  }
+
+  warnLeftOpen(stream: StreamName, advice: string): void {
+    const message = `A background process still held ${stream}, and whatever it writes later is not captured. ${advice}`;
+    this.#warnings.push({ kind: 'output-left-open', stream, message });
+  }
+
+  end(): void {
+    for (const stream of Object.values(this.streams)) stream.end();
+  }
+
+  get flushed(): boolean {
+    return Object.values(this.streams).every(({ sinks }) => sinks.every((sink) => sink.flushed));
+  }
+
+  close(): void {
+    this.#tees.close();
+    for (const stream of Object.values(this.streams)) stream.display?.release();
+  }
+
+  result(): OutputResult {
+    const warnings = this.#warnings;
+    const field = (name: StreamName): string | Buffer =>
+      this.streams[name]?.result(warnings) ?? (this.#plan.codec.form === 'buffer' ? Buffer.alloc(0) : '');
+    return { stdout: field('stdout'), stderr: field('stderr'), warnings };
+  }
+}

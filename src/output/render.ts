@@ -1,0 +1,54 @@
+import buffer from 'node:buffer';
+import type { Codec } from '../system/encodings.js';
+import { severedHead, unfinishedTail } from './characters.js';
+import type { Collected } from './collect.js';
+import { createDecoder } from './decode.js';
+import { ByteFilter } from './filter.js';
+import { Redactor, redactText } from './redact.js';
+
+export interface Rendered {
+  value: string | Buffer;
+  dropped: number;
+  invalid: boolean;
+}
+
+const COPY_BELOW = 32 * 1024 * 1024;
+
+/** The most bytes that are sure to fit in a result field of this form. */
+export function largestResult({ form }: Codec): number {
+  if (form === 'buffer') return buffer.constants.MAX_LENGTH;
+  const bytesPerCharacter = { text: 1, hex: 1 / 2, base64: 3 / 4, base64url: 3 / 4 }[form];
+  return Math.floor((buffer.constants.MAX_STRING_LENGTH - 4) * bytesPerCharacter);
+}
+
+/** Turns kept bytes into a result field. Secrets are masked already, but joining head to tail could spell one. */
+export function render(collected: Collected, { charset, form }: Codec, secrets: readonly string[]): Rendered {
+  if (form === 'text') return renderText(collected, charset, secrets);
+  const { head, tail, total } = collected;
+  let bytes = head;
+  if (tail.length > 0) {
+    bytes = Buffer.concat([head, tail]);
+    if (secrets.length > 0) {
+      const filter = new ByteFilter(charset, [new Redactor(secrets)]);
+      bytes = Buffer.concat([filter.push(bytes), filter.end()]);
+    }
+  }
+  // A modest result should not pin a large reservation.
+  const isWasteful = bytes.length < COPY_BELOW && bytes.buffer.byteLength > Math.max(2 * bytes.length, Buffer.poolSize);
+  const value = form !== 'buffer' ? bytes.toString(form) : isWasteful ? Buffer.from(bytes) : bytes;
+  return { value, dropped: total - head.length - tail.length, invalid: false };
+}
+
+function renderText({ head, tail, total }: Collected, charset: string, secrets: readonly string[]): Rendered {
+  const decoder = createDecoder(charset);
+  if (head.length === total) {
+    const value = total === 0 ? '' : decoder.push(head) + decoder.end();
+    return { value, dropped: 0, invalid: decoder.invalid };
+  }
+  // A cut must not leave half a character on either side.
+  const start = head.subarray(0, head.length - unfinishedTail(head, charset));
+  const end = tail.subarray(severedHead(tail, total - tail.length, charset));
+  const endDecoder = createDecoder(charset);
+  const value = redactText(decoder.push(start) + endDecoder.push(end) + endDecoder.end(), secrets);
+  return { value, dropped: total - start.length - end.length, invalid: decoder.invalid || endDecoder.invalid };
+}

@@ -1,0 +1,160 @@
+import type { Codec } from '../system/encodings.js';
+import type { Sink } from '../system/sinks.js';
+import type { OutputPlan, StreamName, Warning } from '../system/vocabulary.js';
+import { Collector } from './collect.js';
+import { createDecoder, type Decoder } from './decode.js';
+import { ByteFilter, filteredCharset, type TextFilter } from './filter.js';
+import { LineSplitter } from './lines.js';
+import { Redactor } from './redact.js';
+import { largestResult, render } from './render.js';
+import { AnsiStripper } from './strip.js';
+
+export interface StreamEvents {
+  /** Completes "it ...". Comes once, and only under `overflow: 'fail'`. */
+  onOverflow(description: string): void;
+  /** `onLine` threw, or memory ran out. */
+  onThrow(error: unknown): void;
+  /** Gets the text as the result will show it. */
+  onText?: ((text: string, stream: StreamName) => void) | undefined;
+}
+
+export interface Destinations {
+  tees: Sink[];
+  display: Sink | undefined;
+}
+
+/** One stream's bytes on their way to all its destinations. */
+export class StreamOutput {
+  readonly name: StreamName;
+  readonly sinks: Sink[];
+  readonly display: Sink | undefined;
+  /** Someone sees the output before the call ends. */
+  readonly isLive: boolean;
+  readonly #plan: OutputPlan;
+  readonly #events: StreamEvents;
+  readonly #tees: Sink[];
+  readonly #filter: ByteFilter | undefined;
+  readonly #displayFilter: ByteFilter | undefined;
+  /** Of the bytes after the filter. */
+  readonly #codec: Codec;
+  readonly #limit: number;
+  #collector: Collector | undefined;
+  readonly #decoder: Decoder | undefined;
+  #lines: LineSplitter | undefined;
+  #ended = false;
+
+  constructor(name: StreamName, plan: OutputPlan, { tees, display }: Destinations, events: StreamEvents) {
+    const { codec, secrets, onLine } = plan;
+    const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
+    const filterWith = (filters: TextFilter[]): ByteFilter | undefined =>
+      filters.length > 0 ? new ByteFilter(codec.charset, filters) : undefined;
+    this.name = name;
+    this.display = display;
+    this.sinks = display ? [...tees, display] : tees;
+    this.#plan = plan;
+    this.#events = events;
+    this.#tees = tees;
+    // Stripping comes first: it can join the parts of a secret.
+    this.#filter = filterWith([...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
+    this.#displayFilter = display && filterWith(redactors());
+    this.#codec = this.#filter ? { ...codec, charset: filteredCharset(codec.charset) } : codec;
+    this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
+    if (plan[name].mode === 'capture') this.#collector = new Collector(this.#limit, plan.overflow === 'truncate');
+    if (onLine || events.onText) this.#decoder = createDecoder(this.#codec.charset);
+    if (onLine) this.#lines = new LineSplitter((line) => onLine(line, name));
+    this.isLive = this.sinks.length > 0 || this.#decoder !== undefined;
+  }
+
+  /** The destinations that get the bytes unchanged, and whether they are all that there is. */
+  get unfiltered(): { sinks: Sink[]; areAll: boolean } {
+    const sinks = this.sinks.filter((sink) => !(sink === this.display ? this.#displayFilter : this.#filter));
+    return { sinks, areAll: sinks.length === this.sinks.length && !this.#collector && !this.#decoder };
+  }
+
+  get isWanted(): boolean {
+    return this.isLive || this.#collector !== undefined;
+  }
+
+  get full(): boolean {
+    return this.sinks.some((sink) => sink.full);
+  }
+
+  /** Does not keep `bytes`. `served` are sinks that have been given them already. */
+  write(bytes: Buffer, served?: readonly Sink[]): void {
+    if (this.#ended) return;
+    if (this.display && !served?.includes(this.display)) this.#show(this.#displayFilter?.push(bytes) ?? bytes);
+    this.#deliver(this.#filter?.push(bytes) ?? bytes, served);
+  }
+
+  /** Lets go of what the filters and the line splitter held back. Ending twice is harmless. */
+  end(): void {
+    if (this.#ended) return;
+    this.#ended = true;
+    if (this.#displayFilter) this.#show(this.#displayFilter.end());
+    if (this.#filter) this.#deliver(this.#filter.end());
+    if (this.#decoder) this.#announce(this.#decoder.end(), true);
+  }
+
+  /** The result field. Adds to `warnings`. */
+  result(warnings: Warning[]): string | Buffer {
+    const collected = (this.#collector ?? new Collector(0, false)).take();
+    const { value, dropped, invalid } = render(collected, this.#codec, this.#plan.secrets);
+    const stream = this.name;
+    if (dropped > 0) {
+      const part = this.#plan.overflow === 'truncate' ? 'middle' : 'end';
+      const message = `${dropped} bytes were dropped from the ${part} of ${stream}, which passed ${this.#describeLimit()}`;
+      warnings.push({ kind: 'truncated', stream, message });
+    }
+    if (this.#codec.form === 'text' && (invalid || this.#filter?.invalid || this.#decoder?.invalid)) {
+      const message =
+        `${stream} has bytes that are not valid ${this.#plan.codec.charset}, so its text is not exact. ` +
+        "Set the `encoding` option to the output's encoding, or to 'buffer' for the bytes.";
+      warnings.push({ kind: 'invalid-encoding', stream, message });
+    }
+    return value;
+  }
+
+  #show(bytes: Buffer): void {
+    if (bytes.length > 0) this.display?.write(bytes);
+  }
+
+  #deliver(bytes: Buffer, served?: readonly Sink[]): void {
+    if (bytes.length === 0) return;
+    for (const tee of this.#tees) if (!served?.includes(tee)) tee.write(bytes);
+    if (this.#collector) this.#collect(this.#collector, bytes);
+    if (this.#decoder) this.#announce(this.#decoder.push(bytes), false);
+  }
+
+  #collect(collector: Collector, bytes: Buffer): void {
+    const hadOverflowed = collector.overflowed;
+    try {
+      collector.add(bytes);
+    } catch (error) {
+      this.#collector = undefined;
+      this.#events.onThrow(error);
+    }
+    if (collector.overflowed && !hadOverflowed && this.#plan.overflow === 'fail') {
+      this.#events.onOverflow(`wrote more to ${this.name} than ${this.#describeLimit()}`);
+    }
+  }
+
+  #announce(text: string, last: boolean): void {
+    if (text !== '') this.#events.onText?.(text, this.name);
+    // Put back only afterwards: an `onLine` that throws, or calls process.exit(), is not called again.
+    const lines = this.#lines;
+    this.#lines = undefined;
+    try {
+      lines?.push(text);
+      if (last) lines?.end();
+      this.#lines = lines;
+    } catch (error) {
+      this.#events.onThrow(error);
+    }
+  }
+
+  #describeLimit(): string {
+    if (this.#limit === this.#plan.maxBuffer) return `maxBuffer (${this.#limit} bytes)`;
+    if (this.#codec.form === 'buffer') return `the size of the largest Buffer (${this.#limit} bytes; use a tee)`;
+    return `the size of the longest JavaScript string (${this.#limit} bytes; use encoding: 'buffer' or a tee)`;
+  }
+}

@@ -1,0 +1,47 @@
+import { loadPackage } from '../system/packages.js';
+import type { TextFilter } from './filter.js';
+
+/** Anything longer is taken for text, so that a stray introducer cannot hold back the output for ever. */
+const LONGEST_SEQUENCE = 65_536;
+
+/** These begin control strings too, but are far more often wrongly decoded text, which must not be swallowed. */
+const EIGHT_BIT_INTRODUCER = /[\x90\x98\x9d-\x9f]/;
+
+// Escape sequences up to their last byte, after ECMA-48: commands, control strings, CSI, and the short forms.
+const OPENINGS = [
+  EIGHT_BIT_INTRODUCER,
+  /\x1b\][^\x07\x18\x1a\x1b\x80-\x9f]*(?:\x1b$)?/,
+  /\x1b[PX^_k][^\x18\x1a\x1b\x80-\x9f]*(?:\x1b$)?/,
+  /(?:\x1b\[|\x9b)[ -?]*/,
+  /\x1b[ -/]*/,
+]
+  .map(({ source }) => source)
+  .join('|');
+
+/** strip-ansi works on whole text; this holds back a sequence until its end has come. */
+export class AnsiStripper implements TextFilter {
+  readonly #strip = loadPackage('strip-ansi').default;
+  readonly #openings = new RegExp(OPENINGS, 'g');
+  #held = '';
+
+  push(chunk: string, last: boolean): string {
+    const text = this.#held + chunk;
+    let stripped = '';
+    let from = 0;
+    let until = text.length;
+    for (const { index, 0: opening } of text.matchAll(this.#openings)) {
+      const reachesEnd = !last && index + opening.length === text.length;
+      const mayBeClosing = opening.endsWith('\x1b') ? 1 : 0;
+      if (opening.length - mayBeClosing > LONGEST_SEQUENCE || EIGHT_BIT_INTRODUCER.test(opening)) {
+        // Cut off its introducer, so that it is text whether or not this chunk holds its end.
+        stripped += this.#strip(text.slice(from, index + 1));
+        from = index + 1;
+        if (reachesEnd) until -= mayBeClosing;
+      } else if (reachesEnd) {
+        until = index;
+      }
+    }
+    this.#held = text.slice(until);
+    return stripped + this.#strip(text.slice(from, until));
+  }
+}

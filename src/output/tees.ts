@@ -1,0 +1,119 @@
+import fs from 'node:fs';
+import { type Descriptor, O_NONBLOCK, openFile } from '../system/descriptors.js';
+import { type CodedError, codeOf, explained } from '../system/errors.js';
+import { type Loop, retry } from '../system/loop.js';
+import { DescriptorSink, type Sink, type SinkEvents, StreamSink } from '../system/sinks.js';
+import type { OutputPlan, TeeDestination } from '../system/vocabulary.js';
+
+export interface TeeEvents {
+  onProgress(): void;
+  onTeeError(error: CodedError): void;
+}
+
+interface TeeFile {
+  path: string;
+  descriptor: Descriptor;
+  created: boolean;
+}
+
+/** The tee targets of one call. Opening changes no existing file: that waits for `commit`, once the work has begun. */
+export class Tees {
+  readonly #mode: OutputPlan['teeMode'];
+  readonly #loop: Loop;
+  readonly #events: TeeEvents;
+  /** By target, and for files by identity too, so that two names for one file do not overwrite each other. */
+  readonly #sinks = new Map<TeeDestination, Sink>();
+  readonly #files: TeeFile[] = [];
+  #committed = false;
+
+  constructor(mode: OutputPlan['teeMode'], loop: Loop, events: TeeEvents) {
+    this.#mode = mode;
+    this.#loop = loop;
+    this.#events = events;
+  }
+
+  open(targets: TeeDestination[]): Sink[] {
+    return [...new Set(targets.map((target) => this.#sinks.get(target) ?? this.#openTarget(target)))];
+  }
+
+  commit(): void {
+    this.#committed = true;
+    if (this.#mode !== 'overwrite') return;
+    for (const { path, descriptor } of this.#files) {
+      this.#attempt(path, () => fs.fstatSync(descriptor.fd).size > 0 && fs.ftruncateSync(descriptor.fd));
+    }
+  }
+
+  /** Without a `commit`, this also removes the files that `open` created. */
+  close(): void {
+    for (const sink of this.#sinks.values()) sink.release();
+    for (const { path, descriptor, created } of this.#files.splice(0)) {
+      this.#attempt(path, descriptor.close);
+      if (created && !this.#committed) this.#attempt(path, () => fs.unlinkSync(path));
+    }
+  }
+
+  #openTarget(target: TeeDestination): Sink {
+    try {
+      const sink =
+        typeof target === 'object' ? new StreamSink(target, this.#eventsFor(target)) : this.#openFile(target);
+      this.#sinks.set(target, sink);
+      return sink;
+    } catch (error) {
+      const isRefused = this.#mode === 'new' && codeOf(error) === 'EEXIST';
+      throw explained(
+        `cannot open ${describe(target)}${isRefused ? ", which teeMode 'new' requires not to exist" : ''}`,
+        error,
+      );
+    }
+  }
+
+  #openFile(target: string | number): Sink {
+    const fd = typeof target === 'number' ? target : this.#openPath(target);
+    const stats = fs.fstatSync(fd, { bigint: true });
+    // Never a path: those are absolute.
+    const identity = stats.isFile() ? `file ${stats.dev} ${stats.ino}` : `descriptor ${fd}`;
+    const sink =
+      this.#sinks.get(identity) ??
+      new DescriptorSink(fd, (attempt) => retry(this.#loop, attempt), this.#eventsFor(target));
+    this.#sinks.set(identity, sink);
+    return sink;
+  }
+
+  #openPath(path: string): number {
+    const { O_WRONLY, O_CREAT, O_EXCL, O_APPEND } = fs.constants;
+    // Non-blocking, so that a FIFO can neither hang the open nor outlast a timeout.
+    const flags = O_WRONLY | O_CREAT | O_NONBLOCK | (this.#mode === 'append' ? O_APPEND : 0);
+    const open = (created: boolean): number => {
+      const descriptor = openFile(path, flags | (created ? O_EXCL : 0));
+      this.#files.push({ path, descriptor, created });
+      return descriptor.fd;
+    };
+    try {
+      return open(true);
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST' || this.#mode === 'new') throw error;
+      return open(false);
+    }
+  }
+
+  #eventsFor(target: TeeDestination): SinkEvents {
+    return {
+      onProgress: () => this.#events.onProgress(),
+      onError: (error) => this.#events.onTeeError(explained(`cannot write to ${describe(target)}`, error)),
+    };
+  }
+
+  #attempt(path: string, operation: () => unknown): void {
+    try {
+      operation();
+    } catch (error) {
+      this.#eventsFor(path).onError(error);
+    }
+  }
+}
+
+function describe(target: TeeDestination): string {
+  if (typeof target === 'object') return 'the tee stream';
+  return typeof target === 'number' ? `the tee descriptor ${target}` : `the tee file ${target}`;
+}
