@@ -1,0 +1,66 @@
+import { type ExecPlan, planExec, planPipeline } from '../options/plan-exec.js';
+import { COMBINED_RULES, SYNC_RULES } from '../options/rules.js';
+import type { Encoding, ExecCall, ExecOptions, OutputOf, PipelineStage, SyncExecOptions } from '../options/types.js';
+import { BlockingLoop } from '../system/blocking-loop.js';
+import { EventLoop } from '../system/event-loop.js';
+import { type CallSite, captureCallSite } from './exec-error.js';
+import { settle, toPipelineResult, toResult } from './result.js';
+import { type Outcome, Run } from './run.js';
+import type { ExecResult, PipelineResult } from './types.js';
+
+/** Runs a command without a shell, and resolves with what it printed and how it ended. A failure is a result. */
+export async function captureExec<E extends Encoding = 'utf8'>(
+  ...call: ExecCall<ExecOptions<E>>
+): Promise<ExecResult<OutputOf<E>>> {
+  return execute(planExec(call), captureExec, toResult) as Promise<ExecResult<OutputOf<E>>>;
+}
+
+/** `captureExec` with `merge: true`: both streams come back as `stdout`, in the order written. */
+export async function captureExecCombined<E extends Encoding = 'utf8'>(
+  ...call: ExecCall<ExecOptions<E>>
+): Promise<ExecResult<OutputOf<E>>> {
+  return execute(planExec(call, COMBINED_RULES), captureExecCombined, toResult) as Promise<ExecResult<OutputOf<E>>>;
+}
+
+/** Runs commands joined by pipes, without a shell. A failure in any stage fails the whole. */
+export async function capturePipeline<E extends Encoding = 'utf8'>(
+  stages: readonly PipelineStage[],
+  options?: ExecOptions<E>,
+): Promise<PipelineResult<OutputOf<E>>> {
+  return execute(planPipeline(stages, options), capturePipeline, toPipelineResult) as Promise<
+    PipelineResult<OutputOf<E>>
+  >;
+}
+
+/** `captureExec`, blocking. */
+export function captureExecSync<E extends Encoding = 'utf8'>(
+  ...call: ExecCall<SyncExecOptions<E>>
+): ExecResult<OutputOf<E>> {
+  const plan = planExec(call, SYNC_RULES);
+  const outcome = runBlocking(plan);
+  return settle(toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
+}
+
+export function runToEnd(plan: ExecPlan): Promise<Outcome> {
+  return new Promise((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
+}
+
+type EntryPoint = (...call: never[]) => unknown;
+
+async function execute(plan: ExecPlan, entryPoint: EntryPoint, describe: typeof toResult): Promise<unknown> {
+  const site = siteOf(plan, entryPoint);
+  const outcome = await runToEnd(plan);
+  return settle(describe(plan, outcome), outcome, site);
+}
+
+function runBlocking(plan: ExecPlan): Outcome {
+  const loop = new BlockingLoop();
+  const outcomes: Outcome[] = [];
+  new Run(plan, loop, { onEnd: (outcome) => outcomes.push(outcome) });
+  loop.run();
+  return outcomes[0] as Outcome;
+}
+
+function siteOf(plan: ExecPlan, entryPoint: EntryPoint): CallSite | undefined {
+  return plan.throwOnFailure ? captureCallSite(entryPoint) : undefined;
+}

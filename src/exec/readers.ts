@@ -1,0 +1,67 @@
+import type { Child } from '../launch/launcher.js';
+import type { Output } from '../output/output.js';
+import type { StreamOutput } from '../output/stream-output.js';
+import { now } from '../system/clock.js';
+import type { Source } from '../system/sources.js';
+import type { Wiring } from './wiring.js';
+
+export interface ReaderEvents {
+  onChange(): void;
+  onError(error: unknown): void;
+}
+
+/** Carries a run's output from its channels to its destinations, no faster than those take it. */
+export class Readers {
+  readonly #output: Output;
+  readonly #all: { source: Source; stream: StreamOutput }[] = [];
+  #lastActivity = 0;
+
+  constructor(output: Output) {
+    this.#output = output;
+  }
+
+  connect(wiring: Wiring, children: Child[], events: ReaderEvents): void {
+    for (const stream of Object.values(this.#output.streams)) {
+      const onData = (bytes: Buffer): void => {
+        stream.write(bytes);
+        this.adjustFlow();
+      };
+      for (const source of wiring.connectOutput(stream.name, children, { ...events, onData })) {
+        this.#all.push({ source, stream });
+      }
+    }
+  }
+
+  /** Pauses the channels whose destinations are full, and resumes the others. */
+  adjustFlow(): void {
+    this.#lastActivity = now();
+    for (const { source, stream } of this.#all) source.setFlowing(!stream.full);
+  }
+
+  /** A command that we are holding back is not idle. */
+  get idleMs(): number {
+    return this.#all.some(({ stream }) => stream.full) ? 0 : now() - this.#lastActivity;
+  }
+
+  get ended(): boolean {
+    return this.#all.every(({ source }) => source.ended);
+  }
+
+  get owesOutput(): boolean {
+    return this.#all.some(({ source }) => source.owesOutput);
+  }
+
+  commandExited(): void {
+    for (const { source } of this.#all) source.commandExited();
+  }
+
+  sweep(): void {
+    for (const { source } of this.#all) source.sweep();
+  }
+
+  close(): void {
+    const leftOpen = new Set(this.#all.filter(({ source }) => !source.ended).map(({ stream }) => stream.name));
+    for (const name of leftOpen) this.#output.warnLeftOpen(name, 'Raise drainTimeout to wait for it, or redirect it.');
+    for (const { source } of this.#all) source.close();
+  }
+}

@@ -1,0 +1,118 @@
+import type { Child, Exit, Launcher } from '../launch/launcher.js';
+import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
+import { ignore } from '../system/errors.js';
+import type { Loop } from '../system/loop.js';
+import { sendSignal } from '../system/signals.js';
+import { uniqueId } from '../system/temp-file.js';
+import { type Cause, judgeExit } from './cause.js';
+import type { Link } from './links.js';
+import { programOf } from './program.js';
+import { explainLaunchFailure } from './start-failure.js';
+import type { Wiring } from './wiring.js';
+
+export interface StageEnding extends Exit {
+  pid: number | null;
+  success: boolean;
+}
+
+export interface StageEvents {
+  onExit(): void;
+  onStartFailure(cause: Cause): void;
+}
+
+interface Stage {
+  child: Child | undefined;
+  ended: boolean;
+  ending: StageEnding;
+  fault: Cause | undefined;
+}
+
+/** The child processes of a run, one for each stage. */
+export class Stages {
+  readonly marker: string = uniqueId();
+  /** Set once the run is being stopped: from then on no exit is a success. */
+  stopped = false;
+  readonly #plan: ExecPlan;
+  readonly #loop: Loop;
+  readonly #events: StageEvents;
+  readonly #launched: Stage[] = [];
+  #links: Link[] = [];
+
+  constructor(plan: ExecPlan, loop: Loop, events: StageEvents) {
+    this.#plan = plan;
+    this.#loop = loop;
+    this.#events = events;
+  }
+
+  /** Returns the children if all of them started. If not, `onStartFailure` says why, now or soon. */
+  launch(launcher: Launcher, wiring: Wiring): Child[] | undefined {
+    const children: Child[] = [];
+    for (const [index, plan] of this.#plan.stages.entries()) {
+      const child = this.#launchOne(launcher, wiring, plan, index);
+      if (child?.pid === undefined) return undefined;
+      children.push(child);
+    }
+    this.#links = wiring.connectLinks(children, (index) => this.signal(index, 'SIGPIPE'));
+    return children;
+  }
+
+  get ended(): boolean {
+    return this.#launched.every(({ ended }) => ended);
+  }
+
+  /** Of the rightmost stage that failed. */
+  get fault(): Cause | undefined {
+    return this.#launched.findLast(({ fault }) => fault)?.fault;
+  }
+
+  get endings(): StageEnding[] {
+    return this.#plan.stages.map((_, index) => this.#launched[index]?.ending ?? unfinished(null));
+  }
+
+  /** Only of children that have not been reaped, so that none can have gone to another process. */
+  livePids(): number[] {
+    return this.#launched.flatMap(({ ended, child }) => (ended ? [] : (child?.pid ?? [])));
+  }
+
+  signal(index: number, signal: NodeJS.Signals): boolean {
+    const { ended = true, child } = this.#launched[index] ?? {};
+    return !ended && child?.pid !== undefined && sendSignal(child.pid, signal);
+  }
+
+  release(): void {
+    for (const stage of this.#launched) {
+      if (!stage.ended) stage.child?.abandon();
+      stage.ended = true;
+      const { stdin, stdout, stderr } = stage.child?.streams ?? {};
+      for (const stream of [stdin, stdout, stderr]) stream?.on('error', ignore).destroy();
+    }
+  }
+
+  #launchOne(launcher: Launcher, wiring: Wiring, plan: StagePlan, index: number): Child | undefined {
+    const program = programOf(plan, this.#plan, this.marker);
+    const stage: Stage = { child: undefined, ended: false, ending: unfinished(null), fault: undefined };
+    this.#launched.push(stage);
+    const onStartError = (error: unknown): void => {
+      stage.ended = true;
+      this.#events.onStartFailure({ ...explainLaunchFailure(program, error), stage: index });
+    };
+    const onExit = (exit: Exit): void => {
+      const fault = this.#links[index]?.writerExited(exit) ? undefined : judgeExit(exit, plan.allowedExitCodes);
+      stage.ended = true;
+      stage.fault = fault && { ...fault, stage: index };
+      stage.ending = { ...exit, pid: stage.ending.pid, success: !fault && !this.stopped };
+      this.#events.onExit();
+    };
+    try {
+      stage.child = launcher({ ...program, stdio: wiring.stdioOf(index) }, this.#loop, { onExit, onStartError });
+      stage.ending = unfinished(stage.child.pid ?? null);
+    } catch (error) {
+      onStartError(error);
+    }
+    return stage.child;
+  }
+}
+
+function unfinished(pid: number | null): StageEnding {
+  return { exitCode: null, signal: null, pid, success: false };
+}
