@@ -1,0 +1,127 @@
+import type { Output } from '../output/output.js';
+import type { StreamOutput } from '../output/stream-output.js';
+import { realClearTimeout, realSetTimeout } from '../system/clock.js';
+import { codedError } from '../system/errors.js';
+import { type Libc, requireLibc, unsupported } from '../system/libc.js';
+import { closePipe, openAnonymousPipe, type Pipe } from '../system/pipes.js';
+import { DescriptorSink, type Sink } from '../system/sinks.js';
+import type { StreamName } from '../system/vocabulary.js';
+import { Drainer } from './drainer.js';
+import { DescriptorRedirection } from './redirection.js';
+import { currentScope, type Frame, isWithin, route, type Scope } from './scope.js';
+
+const FEATURE = "level: 'fd'";
+const CATCH_UP_MS = 10;
+
+/** Passes bytes to a stream's destinations, other than those that are `served` already. */
+export type Forward = (stream: StreamOutput, bytes: Buffer, served?: Sink[]) => void;
+
+/** Throws unless descriptors can be captured here and now. */
+export function checkDescriptorLevel(): void {
+  if (!process.getBuiltinModule('node:worker_threads').isMainThread) {
+    throw unsupported(
+      FEATURE,
+      "descriptors belong to the whole process, and this is a worker thread; use level: 'stream'",
+    );
+  }
+  requireLibc(FEATURE);
+  const scope = currentScope();
+  const innermost = scope?.redirection?.frames.at(-1);
+  if (innermost && !isWithin(scope?.context.getStore(), (frame) => frame === innermost)) {
+    const why =
+      'descriptors belong to the whole process, so such captures may nest but not overlap; await the other first';
+    throw codedError(`Another capture with ${FEATURE} is still running: ${why}`, 'ERR_CAPTURE_OVERLAP');
+  }
+}
+
+/** What `level: 'fd'` adds to a capture: a pipe behind each descriptor that it takes. */
+export class DescriptorLevel {
+  readonly #libc: Libc = requireLibc(FEATURE);
+  readonly #scope: Scope;
+  readonly #frame: Frame;
+  readonly #output: Output;
+  readonly #channels: { stream: StreamOutput; pipe: Pipe }[] = [];
+  #drainer: Drainer | undefined;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(scope: Scope, frame: Frame, output: Output) {
+    this.#scope = scope;
+    this.#frame = frame;
+    this.#output = output;
+  }
+
+  /** If this throws, `close` undoes what it did. */
+  open(forward: Forward): void {
+    const targets: Partial<Record<StreamName, number>> = {};
+    for (const stream of Object.values(this.#output.streams)) {
+      const pipe = openAnonymousPipe(this.#libc, 'output');
+      this.#channels.push({ stream, pipe });
+      targets[stream.name] = pipe.write.fd;
+    }
+    this.#scope.redirection ??= new DescriptorRedirection(this.#libc, this.#scope);
+    this.#scope.redirection.add(this.#frame, targets);
+
+    const taps = this.#channels.map(({ stream, pipe }) => ({
+      stream,
+      fd: pipe.read.fd,
+      sinks: this.#mirrorsOf(stream),
+    }));
+    const pipes = taps.map(({ stream, fd, sinks }) => ({
+      fd,
+      mirrors: [...sinks.keys()],
+      forward: !stream.unfiltered.areAll || sinks.size < stream.sinks.length,
+    }));
+    this.#drainer = new Drainer(pipes, (index, bytes, mirrored) => {
+      const { stream, sinks } = taps[index] as (typeof taps)[number];
+      forward(
+        stream,
+        bytes,
+        mirrored.flatMap((fd) => sinks.get(fd) ?? []),
+      );
+    });
+    this.#catchUpSoon();
+  }
+
+  /** Runs `write` after all that has reached the descriptors, or waits in C's buffers. */
+  inOrder(write: () => void): void {
+    this.#libc.fflush(null);
+    this.#drainer?.catchUp(write);
+  }
+
+  /** Does not wait for a background child that still holds a pipe. */
+  close(): void {
+    realClearTimeout(this.#timer);
+    this.#scope.redirection?.remove(this.#frame);
+    for (const { pipe } of this.#channels) pipe.write.close();
+    const ended = this.#drainer?.close();
+    for (const [index, { stream, pipe }] of this.#channels.entries()) {
+      if (ended?.[index] === false)
+        this.#output.warnLeftOpen(stream.name, 'Wait for it inside the function, or redirect it.');
+      closePipe(pipe);
+    }
+  }
+
+  /** The destinations that are plain descriptors. Pass-through is one, unless an enclosing capture takes it. */
+  #mirrorsOf(stream: StreamOutput): Map<number, Sink> {
+    const mirrors = new Map<number, Sink>();
+    for (const sink of stream.unfiltered.sinks) {
+      let fd = sink instanceof DescriptorSink ? sink.fd : undefined;
+      if (
+        sink === stream.display &&
+        route(this.#frame.parent, stream.name) === stream.name &&
+        process[stream.name].writableLength === 0
+      ) {
+        fd = this.#scope.redirection?.originalFd(stream.name);
+      }
+      if (fd !== undefined) mirrors.set(fd, sink);
+    }
+    return mirrors;
+  }
+
+  #catchUpSoon(): void {
+    this.#timer = realSetTimeout(() => {
+      this.#catchUpSoon();
+      this.#drainer?.catchUp();
+    }, CATCH_UP_MS).unref();
+  }
+}

@@ -1,0 +1,40 @@
+import asyncHooks from 'node:async_hooks';
+import { hostProcess } from '../system/packages.js';
+import { hookConsole } from './hook-console.js';
+import { hookStreams } from './hook-streams.js';
+import { currentScope, type Frame, publishScope, type Scope } from './scope.js';
+
+const context = new asyncHooks.AsyncLocalStorage<Frame | undefined>();
+
+/** The first capture installs the hooks. */
+export function joinScope(frame: Frame): Scope {
+  const scope = currentScope() ?? installHooks();
+  scope.frames.add(frame);
+  return scope;
+}
+
+/** The last one removes them, so that the rest of the program pays nothing. */
+export function leaveScope(scope: Scope, frame: Frame): void {
+  if (scope.frames.delete(frame) && scope.frames.size === 0) scope.removeHooks();
+}
+
+function installHooks(): Scope {
+  const onExit = (): void => {
+    for (const frame of [...scope.frames].reverse()) frame.exit();
+  };
+  const scope: Scope = {
+    context,
+    frames: new Set(),
+    redirection: undefined,
+    removeHooks(): void {
+      for (const undo of undos) undo();
+      hostProcess.off('exit', onExit);
+      context.disable();
+      publishScope(undefined);
+    },
+  };
+  const undos = [...hookStreams(scope), ...hookConsole(scope)];
+  hostProcess.on('exit', onExit);
+  publishScope(scope);
+  return scope;
+}

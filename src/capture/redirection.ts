@@ -1,0 +1,128 @@
+import asyncHooks, { type AsyncHook } from 'node:async_hooks';
+import { type Descriptor, duplicate } from '../system/descriptors.js';
+import { LINUX, type Libc } from '../system/libc.js';
+import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../system/vocabulary.js';
+import { type Frame, isWithin, type Redirection, type Scope } from './scope.js';
+
+type Targets = Partial<Record<StreamName, number>>;
+
+/** Points descriptors 1 and 2 at the innermost capture that takes them, and back when the last one ends. */
+export class DescriptorRedirection implements Redirection {
+  readonly frames: Frame[] = [];
+  readonly #libc: Libc;
+  readonly #scope: Scope;
+  readonly #originals: Record<StreamName, { copy: Descriptor; flags: number }>;
+  readonly #targets = new Map<Frame, Targets>();
+  readonly #exempt = new WeakSet<Frame>();
+  /** Where each descriptor points now; absent while it is the original. */
+  #current: Targets = {};
+  #contextHook: AsyncHook | undefined;
+
+  constructor(libc: Libc, scope: Scope) {
+    this.#libc = libc;
+    this.#scope = scope;
+    const save = (fd: number): { copy: Descriptor; flags: number } => ({
+      copy: duplicate(libc, fd),
+      flags: libc.fcntl(fd, LINUX.F_GETFD, 0),
+    });
+    const stdout = save(STREAM_FDS.stdout);
+    try {
+      this.#originals = { stdout, stderr: save(STREAM_FDS.stderr) };
+    } catch (error) {
+      stdout.copy.close();
+      throw error;
+    }
+    for (const name of STREAM_NAMES) releaseCorked(process[name]);
+    if (hasBacklog()) this.#followContext();
+  }
+
+  originalFd(name: StreamName): number | undefined {
+    return this.#targetOf(name) === undefined ? undefined : this.#originals[name].copy.fd;
+  }
+
+  add(frame: Frame, targets: Targets): void {
+    this.frames.push(frame);
+    this.#targets.set(frame, targets);
+  }
+
+  remove(frame: Frame): void {
+    if (this.#targets.delete(frame)) this.frames.splice(this.frames.indexOf(frame), 1);
+    this.update();
+    if (this.frames.length > 0) return;
+    this.#contextHook?.disable();
+    for (const { copy } of Object.values(this.#originals)) copy.close();
+    this.#scope.redirection = undefined;
+  }
+
+  exempt(frame: Frame): void {
+    this.#exempt.add(frame);
+    this.#followContext();
+  }
+
+  update(): void {
+    this.#point(this.#isCaptured(this.#scope.context.getStore()));
+  }
+
+  #isCaptured(from: Frame | undefined): boolean {
+    if (isWithin(from, (frame) => this.#targets.has(frame))) return true;
+    return !isWithin(from, (frame) => this.#exempt.has(frame)) && !(this.#contextHook && hasBacklog());
+  }
+
+  /**
+   * Switches around each callback. `uncaptured` needs that, and so does a write that Node began before the capture: it
+   * finishes between callbacks, to whatever the descriptor is by then.
+   */
+  #followContext(): void {
+    const outer: (Frame | undefined)[] = [];
+    this.#contextHook ??= asyncHooks
+      .createHook({
+        before: () => {
+          outer.push(this.#scope.context.getStore());
+          this.update();
+        },
+        after: () => {
+          outer.pop();
+          this.#point(this.#isCaptured(outer.at(-1)));
+        },
+      })
+      .enable();
+  }
+
+  #point(captured: boolean): void {
+    for (const name of STREAM_NAMES) {
+      const target = captured ? this.#targetOf(name) : undefined;
+      if (target === this.#current[name]) continue;
+      const { copy, flags } = this.#originals[name];
+      // What C code has buffered belongs to where the descriptor pointed when it was written.
+      this.#libc.fflush(null);
+      this.#libc.check(this.#libc.dup2(target ?? copy.fd, STREAM_FDS[name]));
+      if (target === undefined) {
+        this.#libc.fcntl(STREAM_FDS[name], LINUX.F_SETFD, flags);
+        delete this.#current[name];
+      } else {
+        this.#current[name] = target;
+      }
+    }
+  }
+
+  #targetOf(name: StreamName): number | undefined {
+    let stream = name;
+    for (const frame of this.frames.toReversed()) {
+      if (frame.merges) stream = 'stdout';
+      const target = this.#targets.get(frame)?.[stream];
+      if (target !== undefined) return target;
+    }
+    return stream === name ? undefined : this.#originals[stream].copy.fd;
+  }
+}
+
+function hasBacklog(): boolean {
+  return STREAM_NAMES.some((name) => process[name].writableLength > 0);
+}
+
+/** Sends on what was corked before the capture, and leaves the stream as corked as it was. */
+function releaseCorked(stream: NodeJS.WriteStream): void {
+  const depth = stream.writableCorked;
+  for (let count = 0; count < depth; count += 1) stream.uncork();
+  for (let count = 0; count < depth; count += 1) stream.cork();
+}
