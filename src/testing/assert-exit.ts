@@ -1,0 +1,11 @@
+import type { ExecResult } from '../exec/types.js';
+import { judgeExitCode } from './verdict.js';
+
+/** Throws an `AssertionError` that shows the command, its ending and its output, unless it exited as expected. */
+export function assertExit(result: ExecResult<string | Buffer>, expected: number | readonly number[] = 0): void {
+  const { pass, message } = judgeExitCode(result, expected);
+  if (pass) return;
+  const { AssertionError } = process.getBuiltinModule('node:assert');
+  const actual = result.exitCode;
+  throw new AssertionError({ message: message(), actual, expected, operator: 'assertExit', stackStartFn: assertExit });
+}

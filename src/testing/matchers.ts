@@ -1,0 +1,34 @@
+import { judgeExitCode, judgeSuccess } from './verdict.js';
+
+export interface ExecMatchers<Return = void> {
+  /** The result's `success` is true. */
+  toSucceed(): Return;
+  /** The command exited by itself with this code, or one of these, whether or not that was allowed. */
+  toExitWith(code: number | readonly number[]): Return;
+}
+
+export interface MatcherResult {
+  pass: boolean;
+  message(): string;
+}
+
+/** For `expect.extend(matchers)`, in Vitest or Jest. */
+export const matchers = {
+  toSucceed: (received: unknown): MatcherResult => judgeSuccess(received),
+  toExitWith: (received: unknown, code: number | readonly number[]): MatcherResult => judgeExitCode(received, code),
+};
+
+// In the published declarations, TypeScript passes over whichever of these modules is not installed.
+declare module 'vitest' {
+  interface Assertion extends ExecMatchers {}
+}
+
+declare module 'expect' {
+  interface Matchers<R extends void | Promise<void>> extends ExecMatchers<R> {}
+}
+
+declare global {
+  namespace jest {
+    interface Matchers<R> extends ExecMatchers<R> {}
+  }
+}

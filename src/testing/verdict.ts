@@ -1,0 +1,53 @@
+import { describeExit } from '../exec/cause.js';
+import { formatMessage, headlineOf, shortenCommand } from '../exec/message.js';
+import type { ExecResult } from '../exec/types.js';
+import { wrongValue } from '../options/misuse.js';
+import { isRecord } from '../options/shapes.js';
+import { validateExpectedCodes } from '../options/validate.js';
+import { isThenable } from '../system/errors.js';
+
+type Result = ExecResult<string | Buffer>;
+
+export interface Verdict {
+  pass: boolean;
+  /** Explains the assertion that this verdict fails: the negated one if it is a pass. */
+  message(): string;
+}
+
+export function judgeSuccess(received: unknown): Verdict {
+  const result = asResult(received);
+  return verdict(result, result.success, 'succeed');
+}
+
+/** A command that was stopped has not exited with any code that a test should accept, even if it said 0. */
+export function judgeExitCode(received: unknown, expected: unknown): Verdict {
+  const result = asResult(received);
+  const codes = validateExpectedCodes(expected);
+  const exitedByItself = result.failure === null || result.failure.kind === 'exit-code';
+  const pass = exitedByItself && codes.some((code) => code === result.exitCode);
+  return verdict(result, pass, `exit with code ${codes.join(' or ')}`);
+}
+
+function verdict(result: Result, pass: boolean, expectation: string): Verdict {
+  const message = (): string => {
+    const command = shortenCommand(result.command);
+    const headline = result.failure && headlineOf(result.failure.message);
+    const isPlainExit =
+      headline === null || (result.failure?.kind === 'exit-code' && !('stages' in result) && expectation !== 'succeed');
+    const actual = isPlainExit
+      ? `it ${describeExit(result)} after ${Math.round(result.durationMs)} ms`
+      : headline.startsWith(`${command} `)
+        ? `it${headline.slice(command.length)}`
+        : headline;
+    return formatMessage(`Expected ${command} ${pass ? 'not ' : ''}to ${expectation}, but ${actual}`, result);
+  };
+  return { pass, message };
+}
+
+function asResult(received: unknown): Result {
+  if (isRecord(received) && 'exitCode' in received && 'failure' in received && typeof received.command === 'string') {
+    return received as unknown as Result;
+  }
+  const hint = isThenable(received) ? ' (this is a promise: await it first)' : '';
+  throw wrongValue('result', received, `the result of a command${hint}`);
+}
