@@ -1,0 +1,6 @@
+import { test } from 'node:test';
+import * as library from 'capture-exec';
+import check from './checks.cjs';
+
+check(test, library);
+check(test, library);

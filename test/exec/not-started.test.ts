@@ -1,0 +1,49 @@
+import { describe, expect, test } from 'vitest';
+import { forms, scratch, scratchFile } from '../support/index.js';
+
+const CASES = [
+  ['a command that is not on PATH', () => ['no-such-command'], 'ENOENT', /not found on PATH$/],
+  ['a whole shell line', () => ['ls -l | wc'], 'ENOENT', /not found on PATH.*whole shell line/],
+  ['a missing file', () => ['./no/such/file'], 'ENOENT', /the file does not exist$/],
+  ['a missing cwd', () => ['true', [], { cwd: '/no/such' }], 'ENOENT', /\(cwd\) \/no\/such does not exist/],
+  ['a cwd that is a file', () => ['true', [], { cwd: scratchFile('') }], 'ENOTDIR', /\(cwd\) .* is not a directory/],
+  ['a file that is not executable', () => [scratchFile('#!/bin/sh', 0o644)], 'EACCES', /is not executable \(see chmod/],
+  ['a directory', () => [scratch()], 'EACCES', /is a directory/],
+  [
+    'a missing interpreter',
+    () => [scratchFile('#!/no/python -u\n', 0o755)],
+    'ENOENT',
+    /interpreter \/no\/python, which does not exist/,
+  ],
+  ['a script with CRLF', () => [scratchFile('#!/bin/sh\r\ntrue\r\n', 0o755)], 'ENOENT', /carriage return/],
+  ['arguments that are too long', () => ['true', ['x'.repeat(3e6)]], 'E2BIG', /arguments \(3000000 bytes\).*too long/],
+  [
+    'a tee that cannot be opened',
+    () => ['true', [], { tee: '/no/such/log' }],
+    'ENOENT',
+    /cannot open the tee file \/no\/such\/log/,
+  ],
+  ['a closed tee descriptor', () => ['true', [], { tee: 9999 }], 'EBADF', /cannot open the tee descriptor 9999/],
+  [
+    'a missing inputFile',
+    () => ['true', [], { inputFile: '/no/such' }],
+    'ENOENT',
+    /cannot open the inputFile \/no\/such/,
+  ],
+  [
+    'an inputFile that is a directory',
+    () => ['true', [], { inputFile: scratch() }],
+    'EISDIR',
+    /inputFile .*is a directory/,
+  ],
+];
+
+describe.each(forms)('$name', ({ run }) => {
+  test.each(CASES)('names %s', async (_, call, code, message) => {
+    const [command, args, options] = call();
+    const result = await run(command, args, { ...options, allowedExitCodes: 'any' });
+    expect(result).toMatchObject({ stdout: '', stderr: '', success: false, exitCode: null, signal: null, pid: null });
+    expect(result.failure).toEqual({ kind: 'not-started', code, message: expect.stringMatching(message) });
+    expect(result.failure.message.length).toBeLessThan(1000);
+  });
+});

@@ -1,0 +1,24 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { afterAll, afterEach, beforeEach, expect } from 'vitest';
+import { leaksSince, snapshot } from './leaks.js';
+
+// A temp folder of this file's own, so that anything in it is a leak.
+const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-test-')));
+const temp = path.join(root, 'temp');
+fs.mkdirSync(temp);
+Object.assign(process.env, { TMPDIR: temp, TEMP: temp, TEST_ROOT: root, CAPTURE_EXEC_LAUNCHER: '' });
+
+const warnings = [];
+process.on('warning', (warning) => warnings.push(String(warning)));
+
+let before = [];
+beforeEach(() => {
+  before = snapshot();
+});
+afterEach(async () => {
+  expect(await leaksSince(before)).toEqual([]);
+  expect(warnings.splice(0)).toEqual([]);
+});
+afterAll(() => fs.rmSync(root, { recursive: true, force: true }));
