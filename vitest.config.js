@@ -8,6 +8,7 @@ export default defineConfig({
       { test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
       // The same command tests again where koffi cannot load.
       { test: { ...shared, name: 'no-koffi', include: ['test/exec/*.test.ts'], execArgv: ['--no-addons'] } },
+      { test: { name: 'example', include: ['examples/harness/*.test.ts'], testTimeout: 60_000 } },
     ],
   },
 });

@@ -44,13 +44,15 @@ await playScenario({
       return result;
     }, outer);
   },
-  exits: ({ options }) =>
+  exits({ options }) {
+    process.on('exit', () => console.log('exit handler'));
     capture(() => {
       console.log('first');
       if (options.level === 'fd') shell('echo child');
       process.stdout.write('last sec');
       process.exit(7);
-    }, options),
+    }, options);
+  },
   crashes: ({ options }) =>
     capture(async () => {
       setImmediate(() => JSON.parse('the cause'));

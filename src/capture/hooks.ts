@@ -34,7 +34,8 @@ function installHooks(): Scope {
     },
   };
   const undos = [...hookStreams(scope), ...hookConsole(scope)];
-  hostProcess.on('exit', onExit);
+  // First in line, so that what other exit handlers print is not lost with the capture.
+  hostProcess.prependListener('exit', onExit);
   publishScope(scope);
   return scope;
 }

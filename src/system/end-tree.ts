@@ -34,7 +34,7 @@ export function endTree(tree: ProcessTree, policy: StopPolicy, loop: Loop, onGon
     // tree-kill signals once and forgets, so those who ignore it are followed up from the search above.
     treeKill(tree, policy.killSignal, () => outlast(tree, policy, loop, new Set(members), onGone));
   } else {
-    const asked = new Set(members ?? tree.roots());
+    const asked = new Set([...tree.roots(), ...(members ?? [])]);
     for (const pid of asked) askToEnd(pid, policy.killSignal);
     outlast(tree, policy, loop, asked, onGone);
   }
@@ -72,6 +72,8 @@ function outlast(tree: ProcessTree, policy: StopPolicy, loop: Loop, asked: Set<n
     emptySearches = members?.length === 0 ? emptySearches + 1 : 0;
     if (emptySearches === 2 || now() > killAt + GIVE_UP_MS) {
       stopRetrying();
+      // Harmless to one that has exited; needed for one that the table hides, as /proc does under hidepid.
+      for (const pid of tree.roots()) sendSignal(pid, 'SIGKILL');
       onGone();
     }
     return emptySearches > 0;

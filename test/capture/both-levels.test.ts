@@ -70,7 +70,7 @@ describe.each(LEVELS)("level: '%s'", (level) => {
 
   test('a tee file is complete if the function exits the process', async () => {
     const tee = scratchFile();
-    expect((await inProcess('exits', { tee, redact: 'secret' })).code).toBe(7);
+    expect(await inProcess('exits', { tee, redact: 'secret' })).toMatchObject({ code: 7, stdout: 'exit handler\n' });
     expect(read(tee)).toBe(`first\n${level === 'fd' ? 'child\n' : ''}last sec`);
   });
 

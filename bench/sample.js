@@ -1,0 +1,8 @@
+// One measurement, in a process of its own: sample.js <work> <contender> <text file>.
+import { works } from './works.js';
+
+const [name, contender, file] = process.argv.slice(2);
+const { contenders, measure, loadsItself } = works[name];
+const load = contenders[contender];
+const ms = await measure(loadsItself ? load : await load(), file);
+console.log(JSON.stringify({ ms, peakMB: (process.resourceUsage().maxRSS * 1024) / 1e6 }));

@@ -1,0 +1,1 @@
+require('./exercise.cjs')(require('capture-exec'), require('capture-exec/matchers')).then(console.log);

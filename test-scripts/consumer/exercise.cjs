@@ -1,0 +1,41 @@
+// Uses everything that the library loads on demand. It requires nothing itself, so that it bundles to any format.
+function expectEqual(actual, expected) {
+  if (actual !== expected) throw new Error(`Expected ${JSON.stringify(expected)}, got ${JSON.stringify(actual)}`);
+}
+
+function isAvailable(use) {
+  try {
+    use();
+    return true;
+  } catch (error) {
+    expectEqual(`${error.code} ${error.message.includes('koffi')}`, 'ERR_NOT_SUPPORTED true');
+    return false;
+  }
+}
+
+module.exports = async function exercise({ capture, captureExec, captureExecSync }, { matchers }) {
+  for (const run of [captureExec, captureExecSync]) {
+    for (const launcher of ['auto', 'execa']) {
+      const sed = await run('sed', ['s#b#batman#'], {
+        launcher,
+        input: '\x1b[1mb\n',
+        stripAnsi: true,
+        preferLocal: true,
+      });
+      expectEqual(sed.failure?.message ?? sed.stdout, 'batman\n');
+      expectEqual(matchers.toSucceed(sed).pass, true);
+      expectEqual(
+        (await run('sh', ['-c', 'echo a; echo b >&2; echo c'], { launcher, merge: true })).stdout,
+        'a\nb\nc\n',
+      );
+      expectEqual((await run('sleep', ['60'], { launcher, timeout: 50 })).signal, 'SIGTERM');
+    }
+  }
+  expectEqual(capture(() => console.log('text')).stdout, 'text\n');
+  const native = isAvailable(() => captureExecSync('true', { launcher: 'native' }));
+  expectEqual(
+    isAvailable(() => capture(() => {}, { level: 'fd' })),
+    native,
+  );
+  return `works, native: ${native}`;
+};

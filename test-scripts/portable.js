@@ -1,0 +1,59 @@
+// Checks that need nothing but Node, so that they run on any system: portable.js [platform to pose as].
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+const [posedPlatform, node = process.execPath] = process.argv.slice(2);
+if (posedPlatform) poseAs(posedPlatform);
+
+const { capture, captureExec, captureExecSync, capturePipeline, startExec } = await import('capture-exec');
+const script = fileURLToPath(new URL('child.js', import.meta.url));
+const child = (...args) => [node, [script, ...args]];
+
+for (const run of [captureExec, captureExecSync]) {
+  const args = ['a b', '"quoted"', '%PATH% $HOME', '', 'two\nlines'];
+  assert.deepEqual(JSON.parse((await run(...child('arguments', ...args))).stdout), args);
+
+  const failed = await run(...child('print', 'out', 'err', '3'));
+  assert.deepEqual(
+    [failed.stdout, failed.stderr, failed.exitCode, failed.failure.kind],
+    ['out', 'err', 3, 'exit-code'],
+  );
+
+  assert.equal((await run(...child('alternate', '4'), { merge: true })).stdout, '0\n1\n2\n3\n');
+  assert.equal((await run(...child('cat'), { input: 'x'.repeat(3e6) })).stdout.length, 3e6);
+  assert.equal((await run(...child('write-and-exit', '3000000'), { channel: 'file' })).stdout.length, 3e6);
+  assert.equal((await run('no-such-command')).failure.code, 'ENOENT');
+
+  const timedOut = await run(...child('linger'), { timeout: 300 });
+  assert.equal(timedOut.failure.kind, 'timeout');
+  assert.throws(() => process.kill(timedOut.pid, 0), { code: 'ESRCH' });
+}
+
+const stages = [child('print', 'piped', '', '0').flat(), child('cat').flat()];
+assert.equal((await capturePipeline(stages)).stdout, 'piped');
+
+const running = await startExec(...child('prompt'), { stdin: 'pipe' });
+running.stdin.write('Ada\n');
+await running.waitFor('Hello, Ada');
+assert.equal((await running.stop()).failure.kind, 'aborted');
+
+assert.equal(capture(() => console.log('in process')).stdout, 'in process\n');
+console.log('portable checks passed');
+
+/** Takes another system's paths through the library, and fails if they reach for something that only Linux has. */
+function poseAs(platform) {
+  Object.defineProperty(process, 'platform', { value: platform });
+  const fail = (what) => {
+    console.error(`reached ${what}`);
+    process.exitCode = 1;
+  };
+  process.dlopen = () => fail('an addon');
+  for (const name of ['openSync', 'readFileSync', 'readdirSync', 'readlinkSync', 'existsSync']) {
+    const original = fs[name];
+    fs[name] = (path, ...rest) => {
+      if (String(path).startsWith('/proc') || rest[0] === 0x200000) fail(path);
+      return original(path, ...rest);
+    };
+  }
+}

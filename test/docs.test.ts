@@ -1,0 +1,75 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { HELP } from '../src/cli/flags.js';
+import * as library from '../src/index.js';
+import { CAPTURE_RULES, EXEC_RULES } from '../src/options/rules.js';
+import { fromRoot, play, read, scratch } from './support/index.js';
+
+const pages = ['README.md', ...fs.readdirSync(fromRoot('docs')).map((name) => `docs/${name}`)];
+const textOf = (page) => read(fromRoot(page));
+
+test('every example in the manual compiles against the published types', async () => {
+  const folder = scratch();
+  const files = pages.flatMap((page) =>
+    Array.from(textOf(page).matchAll(/^```ts\n(.*?)^```/gms), ([, code], index) => {
+      const file = path.join(folder, `${path.basename(page, '.md')}-${index}.mts`);
+      fs.writeFileSync(file, code);
+      return file;
+    }),
+  );
+  const paths = {
+    'capture-exec': [fromRoot('dist/esm/index.d.ts')],
+    'capture-exec/matchers': [fromRoot('dist/esm/testing/matchers.d.ts')],
+    vitest: [fromRoot('node_modules/vitest/dist/index.d.ts')],
+  };
+  const typeRoots = [fromRoot('node_modules/@types')];
+  const compilerOptions = {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    module: 'nodenext',
+    types: ['node'],
+    typeRoots,
+    paths,
+  };
+  const all = [...files, fromRoot('examples/harness/app.test.ts')];
+  fs.writeFileSync(path.join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: all }));
+  expect(files.length).toBeGreaterThan(8);
+  expect(await play([fromRoot('node_modules/typescript/bin/tsc'), '-p', folder])).toMatchObject({
+    stdout: '',
+    code: 0,
+  });
+});
+
+test('the API page has every export, option, failure and warning', () => {
+  const kinds = ['src/exec/types.ts', 'src/system/vocabulary.ts'].flatMap((file) =>
+    /(?:type FailureKind =|kind:)([^;]*);/.exec(textOf(file))[1].match(/[a-z-]+/g),
+  );
+  expect(kinds).toHaveLength(11);
+  const names = [...Object.keys({ ...library, ...EXEC_RULES, ...CAPTURE_RULES }), ...kinds];
+  expect(names.filter((name) => !textOf('docs/api.md').includes(`\`${name}`))).toEqual([]);
+});
+
+test('the CLI page has every flag', () => {
+  expect(HELP.match(/--[a-z-]+/g).filter((flag) => !textOf('docs/cli.md').includes(flag))).toEqual([]);
+});
+
+test('every link leads to a file and a heading', () => {
+  const slugsOf = (page) =>
+    Array.from(textOf(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    Array.from(textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)).flatMap(([link, file, heading]) => {
+      const target = file ? path.join(path.dirname(page), file) : page;
+      return fs.existsSync(fromRoot(target)) && (!heading || slugsOf(target).includes(heading))
+        ? []
+        : `${page} ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
+});
