@@ -20,7 +20,7 @@ const builtinsFromProcess = {
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const library = { index: 'src/index.ts', 'testing/matchers': 'src/testing/matchers.ts' };
 
-async function bundle(options) {
+async function bundle({ forUsersToBundle = true, ...options }) {
   const { outputFiles } = await build({
     bundle: true,
     platform: 'node',
@@ -34,9 +34,8 @@ async function bundle(options) {
   for (const { path, text } of outputFiles) {
     mkdirSync(dirname(path), { recursive: true });
     // Renamed only now: esbuild would wrap require() in a helper that hides it from a user's bundler.
-    writeFileSync(path, text.replaceAll('bundlerRequire(', 'require('), {
-      mode: text.startsWith('#!') ? 0o755 : 0o644,
-    });
+    const code = forUsersToBundle ? text.replaceAll('bundlerRequire(', 'require(') : text;
+    writeFileSync(path, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
   }
 }
 
@@ -47,6 +46,7 @@ await bundle({
   entryPoints: { cli: 'src/cli/main.ts' },
   format: 'esm',
   outdir: 'dist',
+  forUsersToBundle: false,
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 });
 

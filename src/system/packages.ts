@@ -43,17 +43,19 @@ function hostRequire(): NodeJS.Require {
 
 function fromBundle(name: keyof Packages): unknown {
   // In an ES module bundle, CommonJS packages look for a global `require` to reach Node's built-ins.
-  const lendRequire = !('require' in globalThis);
-  if (lendRequire) Reflect.set(globalThis, 'require', requireBuiltin);
+  // One that is there already, as under `node -e`, would resolve from the wrong folder.
+  const theirs = Object.getOwnPropertyDescriptor(globalThis, 'require');
+  Reflect.defineProperty(globalThis, 'require', { value: requireFromHere, configurable: true });
   try {
     return BUNDLED[name]();
   } catch {
     return undefined;
   } finally {
-    if (lendRequire) Reflect.deleteProperty(globalThis, 'require');
+    if (theirs) Reflect.defineProperty(globalThis, 'require', theirs);
+    else Reflect.deleteProperty(globalThis, 'require');
   }
 }
 
-function requireBuiltin(name: string): unknown {
+function requireFromHere(name: string): unknown {
   return hostProcess.getBuiltinModule(name) ?? hostRequire()(name);
 }
