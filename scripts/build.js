@@ -20,7 +20,7 @@ const builtinsFromProcess = {
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const library = { index: 'src/index.ts', 'testing/matchers': 'src/testing/matchers.ts' };
 
-async function bundle({ forUsersToBundle = true, ...options }) {
+async function bundle(options) {
   const { outputFiles } = await build({
     bundle: true,
     platform: 'node',
@@ -34,7 +34,7 @@ async function bundle({ forUsersToBundle = true, ...options }) {
   for (const { path, text } of outputFiles) {
     mkdirSync(dirname(path), { recursive: true });
     // Renamed only now: esbuild would wrap require() in a helper that hides it from a user's bundler.
-    const code = forUsersToBundle ? text.replaceAll('bundlerRequire(', 'require(') : text;
+    const code = text.replaceAll('bundlerRequire(', 'require(');
     writeFileSync(path, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
   }
 }
@@ -46,7 +46,8 @@ await bundle({
   entryPoints: { cli: 'src/cli/main.ts' },
   format: 'esm',
   outdir: 'dist',
-  forUsersToBundle: false,
+  // With no import or export left, tools would take the file for CommonJS.
+  footer: { js: 'export {};' },
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 });
 
