@@ -40,6 +40,11 @@ await playScenario({
     console.log('ready');
     for (const deadline = Date.now() + 20_000; Date.now() < deadline; ) await run(input);
   },
+  async rawThenKilled(input) {
+    process.stdin.setRawMode(true);
+    await run(input);
+    process.kill(process.pid, 'SIGTERM');
+  },
   closedStdio(input) {
     for (const fd of [0, 1, 2]) fs.closeSync(fd);
     return run(input);

@@ -16,7 +16,8 @@ export function capture<T, E extends Encoding = 'utf8', Catch extends boolean | 
 ): CaptureReturn<T, OutputOf<E>, Catch>;
 export function capture(fn: () => unknown, options?: unknown): unknown {
   // An async function's call rejects, even for a misuse.
-  return util.types.isAsyncFunction(fn) ? (async () => captureNow(fn, options))() : captureNow(fn, options);
+  const isAsync = util.types.isAsyncFunction(fn) && !util.types.isGeneratorFunction(fn);
+  return isAsync ? (async () => captureNow(fn, options))() : captureNow(fn, options);
 }
 
 /** Runs `fn` with its writes going past every capture. */

@@ -11,7 +11,8 @@ export function hookStreams(scope: Scope): Cancel[] {
   const originals = { stdout: process.stdout.write as Method, stderr: process.stderr.write as Method };
   return STREAM_NAMES.flatMap((name) => {
     const stream = process[name];
-    const write: Method = (chunk, encoding, callback) => {
+    const write: Method = (...args) => {
+      const { 0: chunk, 1: encoding, 2: callback } = args;
       const target = route(scope.context.getStore(), name);
       if (typeof target !== 'string' && typeof chunk === 'string' && encoding === undefined && callback === undefined) {
         target.write(chunk);
@@ -21,7 +22,7 @@ export function hookStreams(scope: Scope): Cancel[] {
       const originalFd = typeof target === 'string' ? bypassOf(scope, target) : undefined;
       if (!isValid || (typeof target === 'string' && originalFd === undefined)) {
         const real = typeof target === 'string' ? target : name;
-        return originals[real].call(process[real], chunk, encoding, callback);
+        return originals[real].apply(process[real], args);
       }
       const bytes = toBuffer(chunk, encoding);
       let error: unknown = null;

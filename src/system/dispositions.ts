@@ -7,7 +7,6 @@ const FLAGS_OFFSET = 136;
 const SA_RESTART = 0x1000_0000;
 const SA_RESETHAND = 0x8000_0000;
 
-const DEFAULT_ACTION = Buffer.alloc(ACTION_SIZE);
 let trapAction: Buffer | undefined;
 
 export interface Override {
@@ -17,8 +16,10 @@ export interface Override {
   restore(): boolean;
 }
 
-export function useDefaultAction(libc: Libc, signal: NodeJS.Signals): Override {
-  return override(libc, signal, DEFAULT_ACTION);
+/** Notes what a signal does now, and returns how to make it do that again. */
+export function saveDisposition(libc: Libc, signal: NodeJS.Signals): () => Override {
+  const action = swap(libc, signal, null);
+  return () => override(libc, signal, action);
 }
 
 /**
@@ -35,14 +36,15 @@ export function trapSignal(libc: Libc, signal: NodeJS.Signals): Override {
 }
 
 function override(libc: Libc, signal: NodeJS.Signals, action: Buffer): Override {
-  const swap = (next: Buffer | null): Buffer => {
-    const previous = Buffer.allocUnsafe(ACTION_SIZE).fill(0);
-    libc.sigaction(os.constants.signals[signal], next, previous);
-    return previous;
-  };
-  const earlier = swap(action);
+  const earlier = swap(libc, signal, action);
   return {
-    isDefault: () => swap(null).readBigUInt64LE() === 0n,
-    restore: () => swap(earlier).readBigUInt64LE() === 0n,
+    isDefault: () => swap(libc, signal, null).readBigUInt64LE() === 0n,
+    restore: () => swap(libc, signal, earlier).readBigUInt64LE() === 0n,
   };
+}
+
+function swap(libc: Libc, signal: NodeJS.Signals, next: Buffer | null): Buffer {
+  const previous = Buffer.allocUnsafe(ACTION_SIZE).fill(0);
+  libc.sigaction(os.constants.signals[signal], next, previous);
+  return previous;
 }

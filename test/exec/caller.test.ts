@@ -107,6 +107,15 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     }
   });
 
+  test.runIf(hasKoffi).each([
+    ['during a call', sh('kill $PPID; exec sleep 60')],
+    ['after a call', ['true', []]],
+  ])('Node still resets a raw terminal when a signal kills it %s', async (_, call) => {
+    const thenShowsTerminal = `set -- sh ${scratchFile('"$@"; stty -a')} "$@"; ${ON_TERMINAL}`;
+    const { stdout } = await play(args('rawThenKilled', call), thenShowsTerminal);
+    expect(stdout).toMatch(/Terminated.* icanon/s);
+  });
+
   test('a child can prompt on /dev/tty', async () => {
     const prompts = args('run', sh('read answer </dev/tty; echo "got $answer"'));
     expect((await play(prompts, `echo yes | ${ON_TERMINAL}`)).report.stdout).toBe('got yes\n');
