@@ -78,7 +78,11 @@ export const lines = {
     return (file, args) => execa(file, args, { buffer: false });
   }),
   tinyexec: iterating(async () => (await import('tinyexec')).x),
-  'nano-spawn': iterating(async () => (await import('nano-spawn')).default),
+  'nano-spawn': iterating(async () => {
+    const { default: spawn } = await import('nano-spawn');
+    // Its iterator over both streams runs out of heap on this many lines.
+    return (file, args) => spawn(file, args).stdout;
+  }),
 };
 
 export const pipelines = {

@@ -45,6 +45,12 @@ await playScenario({
     await run(input);
     process.kill(process.pid, 'SIGTERM');
   },
+  async unprivileged(input) {
+    // Once before, while the library can still be read.
+    await run(input);
+    if (process.getuid() === 0) process.setuid(65_534);
+    console.log(JSON.stringify((await run(input)).failure));
+  },
   closedStdio(input) {
     for (const fd of [0, 1, 2]) fs.closeSync(fd);
     return run(input);

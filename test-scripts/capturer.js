@@ -80,6 +80,8 @@ await playScenario({
     await late;
     return result;
   },
+  ends: ({ options }) =>
+    capture(() => new Promise((resolve) => process.stdout.end('6c617374', 'hex', resolve)), options),
   async tracking() {
     // A promise only has an id of its own while Node tracks async context.
     const isTracking = async () => (await Promise.resolve().then(executionAsyncId)) !== 0;

@@ -69,7 +69,7 @@ export class DescriptorLevel {
     const pipes = taps.map(({ stream, fd, sinks }) => ({
       fd,
       mirrors: [...sinks.keys()],
-      forward: !stream.unfiltered.areAll || sinks.size < stream.sinks.length,
+      forward: stream.isRead || sinks.size < stream.sinks.length,
     }));
     this.#drainer = new Drainer(pipes, (index, bytes, mirrored) => {
       const { stream, sinks } = taps[index] as (typeof taps)[number];
@@ -104,7 +104,7 @@ export class DescriptorLevel {
   /** The destinations that are plain descriptors. Pass-through is one, unless an enclosing capture takes it. */
   #mirrorsOf(stream: StreamOutput): Map<number, Sink> {
     const mirrors = new Map<number, Sink>();
-    for (const sink of stream.unfiltered.sinks) {
+    for (const sink of stream.unfilteredSinks) {
       let fd = sink instanceof DescriptorSink ? sink.fd : undefined;
       if (
         sink === stream.display &&

@@ -53,10 +53,9 @@ function drain(task, pipe, port) {
   if (length === 0) return false;
   const bytes = scratch.subarray(0, length);
   const mirrored = mirrors.filter((mirror) => writeFully(mirror, bytes, state));
-  // The other thread meets a failed mirror's error when it tries for itself, and reports it.
-  const failed = mirrored.length < mirrors.length;
-  task.pipes[pipe].mirrors = mirrored;
-  if (!forward && !failed) return true;
+  // A failed mirror is left to the other thread, which meets the error itself and reports it.
+  if (mirrored.length < mirrors.length) task.pipes[pipe] = { fd, mirrors: mirrored, forward: true };
+  else if (!forward) return true;
   if (state[${QUEUED}] > ${QUEUE_LIMIT} && task.spill !== undefined) {
     if (writeFully(task.spill, bytes, state)) return port.postMessage({ pipe, mirrored, length }), true;
     task.spill = undefined;

@@ -20,7 +20,7 @@ export function leaveScope(scope: Scope, frame: Frame): void {
 
 function installHooks(): Scope {
   const onExit = (): void => {
-    for (const frame of [...scope.frames].reverse()) frame.exit();
+    for (const frame of [...scope.frames].reverse()) frame.stop();
   };
   const scope: Scope = {
     context,

@@ -14,13 +14,13 @@ export interface Frame {
   readonly intakes: Partial<Record<StreamName, Intake>>;
   /** Holds this capture's own counters and indentation. */
   console?: Console;
-  /** Completes the tees, because the process is exiting. */
-  exit(): void;
+  /** Ends the capture and completes its tees. */
+  stop(): void;
 }
 
 /** The frame of `uncaptured`: no parent, so its writes meet no capture. */
 export function escapeFrame(): Frame {
-  return { parent: undefined, active: false, merges: false, intakes: {}, exit: () => undefined };
+  return { parent: undefined, active: false, merges: false, intakes: {}, stop: () => undefined };
 }
 
 /** What all captures share while any is active. */

@@ -79,10 +79,6 @@ export class Session implements Frame {
     return this.#output.result();
   }
 
-  exit(): void {
-    this.stop();
-  }
-
   #open({ level }: CapturePlan): void {
     this.#output.open();
     if (level === 'fd') {

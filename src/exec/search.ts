@@ -4,8 +4,8 @@ const OVERLAP = 4096;
 /** Looks for a pattern in text that keeps growing, without going over all of it again each time. */
 export class Search {
   /** Everything so far. Appending is cheap: the engine joins the parts only when it is searched. */
-  text = '';
-  /** A match longer than the overlap may be hiding in `text`; only `searchAll` would find it. */
+  #text = '';
+  /** A match longer than the overlap may be hiding in the text; only `searchAll` would find it. */
   mayHaveMissed = false;
   readonly #pattern: RegExp;
   readonly #overlap: number;
@@ -20,9 +20,9 @@ export class Search {
 
   push(piece: string): RegExpExecArray | null {
     const window = this.#recent + piece;
-    this.text += piece;
+    this.#text += piece;
     this.#recent = window.slice(-this.#overlap);
-    const isWhole = window.length === this.text.length;
+    const isWhole = window.length === this.#text.length;
     // The window's first character is only context, so that ^ and \b do not match at the cut.
     const match = this.#exec(window, isWhole ? 0 : 1);
     this.mayHaveMissed = !isWhole;
@@ -31,12 +31,12 @@ export class Search {
 
   searchAll(): RegExpExecArray | null {
     this.mayHaveMissed = false;
-    return this.#exec(this.text, 0);
+    return this.#exec(this.#text, 0);
   }
 
   /** Forgets all but the last `limit` characters, once there are twice as many. */
   trim(limit: number): void {
-    if (this.text.length > 2 * limit) this.text = this.text.slice(-limit);
+    if (this.#text.length > 2 * limit) this.#text = this.#text.slice(-limit);
   }
 
   #exec(text: string, from: number): RegExpExecArray | null {

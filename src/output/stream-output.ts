@@ -65,14 +65,18 @@ export class StreamOutput {
     this.isLive = this.sinks.length > 0 || this.#decoder !== undefined;
   }
 
-  /** The destinations that get the bytes unchanged, and whether they are all that there is. */
-  get unfiltered(): { sinks: Sink[]; areAll: boolean } {
-    const sinks = this.sinks.filter((sink) => !(sink === this.display ? this.#displayFilter : this.#filter));
-    return { sinks, areAll: sinks.length === this.sinks.length && !this.#collector && !this.#decoder };
+  /** Those that get the bytes unchanged. */
+  get unfilteredSinks(): Sink[] {
+    return this.sinks.filter((sink) => !(sink === this.display ? this.#displayFilter : this.#filter));
+  }
+
+  /** The result, `onLine` or a live handle needs the output, whatever the sinks do. */
+  get isRead(): boolean {
+    return this.#collector !== undefined || this.#decoder !== undefined;
   }
 
   get isWanted(): boolean {
-    return this.isLive || this.#collector !== undefined;
+    return this.isRead || this.sinks.length > 0;
   }
 
   get full(): boolean {

@@ -44,15 +44,11 @@ export class BlockingLoop implements Loop {
     while (this.#callbacks.length + this.#timers.size + this.#watchers.size > 0) {
       const nextDue = Math.min(...Array.from(this.#timers, (timer) => timer.due));
       this.#wait(this.#callbacks.length > 0 ? 0 : Math.min(Math.max(nextDue - now(), 0), LONGEST_WAIT_MS));
-      this.#runCallbacks();
+      for (const callback of this.#callbacks.splice(0)) callback();
       for (const timer of [...this.#timers].sort((a, b) => a.due - b.due)) {
         if (timer.due <= now() && this.#timers.delete(timer)) timer.callback();
       }
     }
-  }
-
-  #runCallbacks(): void {
-    for (const callback of this.#callbacks.splice(0)) callback();
   }
 
   #wait(ms: number): void {

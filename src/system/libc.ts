@@ -3,7 +3,6 @@ import { type Koffi, loadKoffi } from './koffi.js';
 
 // Linux values, the same on x64 and arm64. They only ever reach a `Libc`, which exists nowhere else.
 export const LINUX = {
-  EINTR: 4,
   EAGAIN: 11,
   O_NONBLOCK: 0x800,
   O_CLOEXEC: 0x80000,

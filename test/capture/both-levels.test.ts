@@ -161,6 +161,10 @@ describe.each(LEVELS)("level: '%s'", (level) => {
     expect([stdout, called]).toEqual(['abcdefgh\n', ['first']]);
   });
 
+  test('takes the last chunk that is given to end', async () => {
+    expect(await inProcess('ends', {}, {}, '"$@" >/dev/null')).toMatchObject({ code: 0, report: { stdout: 'last' } });
+  });
+
   test('takes every console method, formatted as Node formats it', () => {
     const printAll = (target) => {
       for (const method of ['log', 'info', 'debug', 'warn', 'error', 'dirxml']) target[method]('%s', method, [1n]);

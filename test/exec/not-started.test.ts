@@ -1,5 +1,7 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { forms, scratch, scratchFile } from '../support/index.js';
+import { forms, hasGcc, play, scenario, scratch, scratchFile } from '../support/index.js';
 
 const CASES = [
   ['a command that is not on PATH', () => ['no-such-command'], 'ENOENT', /not found on PATH$/],
@@ -38,7 +40,31 @@ const CASES = [
   ],
 ];
 
-describe.each(forms)('$name', ({ run }) => {
+describe.each(forms)('$name', ({ run, sync, launcher }) => {
+  test.skipIf(!hasGcc)('names a program whose loader is missing', async () => {
+    const program = scratchFile();
+    execFileSync('gcc', ['-x', 'c', '-Wl,--dynamic-linker=/no/ld', '-o', program, '-'], { input: 'int main() {}' });
+    expect((await run(program)).failure.message).toContain('cannot be loaded; it may be built for another system');
+  });
+
+  test.runIf(!sync)('names a folder that may not be entered', async () => {
+    const locked = scratch();
+    fs.chmodSync(locked, 0o600);
+    for (const [command, cwd, message] of [
+      ['true', locked, /\(cwd\) .* may not be entered/],
+      [`${locked}/tool`, undefined, /a folder on its path may not be entered/],
+    ]) {
+      const { stdout } = await play(
+        scenario('caller.js', 'unprivileged', { call: [command, []], options: { cwd, launcher } }),
+      );
+      expect(JSON.parse(stdout)).toEqual({
+        kind: 'not-started',
+        code: 'EACCES',
+        message: expect.stringMatching(message),
+      });
+    }
+  });
+
   test.each(CASES)('names %s', async (_, call, code, message) => {
     const [command, args, options] = call();
     const result = await run(command, args, { ...options, allowedExitCodes: 'any' });
