@@ -51,6 +51,12 @@ await playScenario({
     if (process.getuid() === 0) process.setuid(65_534);
     console.log(JSON.stringify((await run(input)).failure));
   },
+  async inRemovedFolder({ folder, ...input }) {
+    await run(input);
+    process.chdir(folder);
+    fs.rmdirSync(folder);
+    return run(input);
+  },
   closedStdio(input) {
     for (const fd of [0, 1, 2]) fs.closeSync(fd);
     return run(input);

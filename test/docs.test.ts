@@ -36,7 +36,9 @@ test('every example in the manual compiles against the published types', async (
   const all = [...files, fromRoot('examples/harness/app.test.ts')];
   fs.writeFileSync(path.join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: all }));
   expect(files.length).toBeGreaterThan(8);
-  expect(await play([fromRoot('node_modules/typescript/bin/tsc'), '-p', folder])).toMatchObject({
+  expect(
+    await play([fromRoot('node_modules/typescript/bin/tsc'), '-p', folder], undefined, { TMPDIR: folder }),
+  ).toMatchObject({
     stdout: '',
     code: 0,
   });

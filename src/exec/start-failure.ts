@@ -20,6 +20,8 @@ export function explainLaunchFailure(program: Program, error: unknown): Cause {
     const reason = `the arguments (${bytes} bytes) and environment are too long for the system; use input or a file`;
     return { ...notStarted(reason, code), program: 'unusable' };
   }
+  // execa asks for our own working directory, and so cannot start anything once that has been removed.
+  if (messageOf(error).includes('uv_cwd')) return notStarted("the caller's working directory no longer exists", code);
   if (code !== 'ENOENT' && code !== 'EACCES' && code !== 'ENOTDIR') return explainSetupFailure(error);
   try {
     return explainCwd(program.cwd) ?? explainProgram(program, code);
