@@ -124,6 +124,8 @@ export class Run {
       if (isUnsupported(error)) this.#thrown = { error };
       this.#fail(explainSetupFailure(error));
     }
+    // At once: a tee file that we created is removed again, and by the next turn another call may be writing to it.
+    if (!this.started) this.#output.close();
   }
 
   #open(): void {

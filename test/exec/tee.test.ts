@@ -90,6 +90,12 @@ describe.each(forms)('$name', ({ run }) => {
 });
 
 describe.each(asyncForms)('$name', ({ run }) => {
+  test('a call that does not start cannot remove the log that another call has begun', async () => {
+    const options = { tee: scratchFile(), teeMode: 'append' };
+    await Promise.all([run('no-such-command', [], options), run('echo', ['kept'], options)]);
+    expect(read(options.tee)).toBe('kept\n');
+  });
+
   test('a Writable is complete when the call ends, and is left open, even when many calls share it', async () => {
     const tee = collector(setImmediate);
     await Promise.all(Array.from({ length: 15 }, () => run('echo', ['x'], { tee })));
