@@ -110,8 +110,11 @@ export class Drainer {
 
   /** Delivers all that has been written so far, then calls `next` before anything newer can be. */
   catchUp(next?: () => void): void {
-    // Already under way further up the stack, where an `onLine` has called process.exit().
-    if (this.#isLocked) return;
+    // Already under way further up the stack, in an `onLine` that has caused this write.
+    if (this.#isLocked) {
+      next?.();
+      return;
+    }
     this.#lock();
     try {
       this.#deliverAll();

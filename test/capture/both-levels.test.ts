@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { Console } from 'node:console';
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
@@ -208,6 +209,15 @@ describe.each(LEVELS)("level: '%s'", (level) => {
   test('what onLine prints goes to the enclosing capture', () => {
     const { stdout } = capture(() => capture(() => console.log('a'), { onLine: (line) => console.log(`saw ${line}`) }));
     expect(stdout).toBe('saw a\n');
+  });
+
+  test('a write that onLine causes inside the same capture is kept', () => {
+    let printInside = () => {};
+    const print = () => {
+      printInside = AsyncResource.bind(() => process.stdout.write('again'));
+      console.log('first');
+    };
+    expect(capture(print, { onLine: () => printInside() }).stdout).toBe('first\nagain');
   });
 
   test('nests to any depth', () => {
