@@ -8,7 +8,6 @@ type Targets = Partial<Record<StreamName, number>>;
 
 /** Points descriptors 1 and 2 at the innermost capture that takes them, and back when the last one ends. */
 export class DescriptorRedirection implements Redirection {
-  readonly frames: Frame[] = [];
   readonly #libc: Libc;
   readonly #scope: Scope;
   readonly #originals: Record<StreamName, { copy: Descriptor; flags: number }>;
@@ -36,19 +35,22 @@ export class DescriptorRedirection implements Redirection {
     if (hasBacklog()) this.#followContext();
   }
 
+  get frames(): Frame[] {
+    return [...this.#targets.keys()];
+  }
+
   originalFd(name: StreamName): number | undefined {
     return this.#targetOf(name) === undefined ? undefined : this.#originals[name].copy.fd;
   }
 
   add(frame: Frame, targets: Targets): void {
-    this.frames.push(frame);
     this.#targets.set(frame, targets);
   }
 
   remove(frame: Frame): void {
-    if (this.#targets.delete(frame)) this.frames.splice(this.frames.indexOf(frame), 1);
+    this.#targets.delete(frame);
     this.update();
-    if (this.frames.length > 0) return;
+    if (this.#targets.size > 0) return;
     this.#contextHook?.disable();
     for (const { copy } of Object.values(this.#originals)) copy.close();
     this.#scope.redirection = undefined;

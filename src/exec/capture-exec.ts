@@ -19,7 +19,8 @@ export async function captureExec<E extends Encoding = 'utf8'>(
 export async function captureExecCombined<E extends Encoding = 'utf8'>(
   ...call: ExecCall<ExecOptions<E>>
 ): Promise<ExecResult<OutputOf<E>>> {
-  return execute(planExec(call, COMBINED_RULES), captureExecCombined, toResult) as Promise<ExecResult<OutputOf<E>>>;
+  const plan = planExec(call, COMBINED_RULES, { merge: true });
+  return execute(plan, captureExecCombined, toResult) as Promise<ExecResult<OutputOf<E>>>;
 }
 
 /** Runs commands joined by pipes, without a shell. A failure in any stage fails the whole. */

@@ -15,7 +15,7 @@ export function toResult(plan: ExecPlan, outcome: Outcome): AnyResult {
   const { stdout, stderr } = outcome.output;
   const { exitCode, signal, pid } = stages.at(cause?.stage ?? -1) as StageEnding;
   const command = commandLine(plan);
-  const failure = cause ? describeFailure(plan, cause, outcome) : null;
+  const failure = cause ? describeFailure(plan, command, cause, outcome) : null;
   // An overflow that is the failure needs no warning as well.
   const warnings = outcome.output.warnings.filter(({ kind }) => kind !== 'truncated' || cause?.kind !== 'max-buffer');
   const success = failure === null;
@@ -42,10 +42,15 @@ export function commandLine({ stages, output }: ExecPlan): string {
   return stages.map((stage) => quoteCommand(stage, output.secrets)).join(' | ');
 }
 
-function describeFailure(plan: ExecPlan, cause: Cause, { output, durationMs, stages }: Outcome): Failure {
+function describeFailure(
+  plan: ExecPlan,
+  command: string,
+  cause: Cause,
+  { output, durationMs, stages }: Outcome,
+): Failure {
   const { kind, description, code, stage = -1 } = cause;
   const { secrets } = plan.output;
-  let subject = shortenCommand(commandLine(plan));
+  let subject = shortenCommand(command);
   const culprit = plan.stages.length > 1 ? plan.stages[stage] : undefined;
   if (culprit) {
     subject += `: stage ${stage + 1} of ${plan.stages.length} (${shortenCommand(quoteCommand(culprit, secrets))})`;

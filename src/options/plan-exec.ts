@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { OutputPlan } from '../system/vocabulary.js';
 import { wrongValue } from './misuse.js';
 import { isSameFile, planOutput, seesNoOutput } from './plan-output.js';
-import { COMBINED_RULES, EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES } from './rules.js';
+import { EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES } from './rules.js';
 import { isRecord, toAbsolutePath, toPath } from './shapes.js';
 import type { Encoding, ExecOptions, StageOptions, StartOptions } from './types.js';
 import { contradiction, hasSecrets, validateArguments, validateOptions, validateValue } from './validate.js';
@@ -40,12 +40,16 @@ export interface ExecPlan {
   launcher: 'auto' | 'native' | 'execa';
 }
 
-export function planExec(call: readonly unknown[], rules: Rules<ExecOptions> = EXEC_RULES): ExecPlan {
+export function planExec(
+  call: readonly unknown[],
+  rules: Rules<ExecOptions> = EXEC_RULES,
+  implied?: Options,
+): ExecPlan {
   const [command, second, third] = call;
   const [args, given] = isRecord(second) && third === undefined ? [undefined, second] : [second, third];
   const options = validateOptions<Options>(given, rules);
   const stage = planStage(command, args, options, hasSecrets(options));
-  return planRun([stage], rules === COMBINED_RULES ? { ...options, merge: true } : options);
+  return planRun([stage], implied ? { ...options, ...implied } : options);
 }
 
 export function planPipeline(stages: unknown, given: unknown): ExecPlan {
