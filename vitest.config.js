@@ -7,7 +7,14 @@ export default defineConfig({
     projects: [
       { test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
       // The same command tests again where koffi cannot load.
-      { test: { ...shared, name: 'no-koffi', include: ['test/exec/*.test.ts'], execArgv: ['--no-addons'] } },
+      {
+        test: {
+          ...shared,
+          name: 'no-koffi',
+          include: ['test/{exec,live,result,stop}/*.test.ts', 'test/output/{output,tee}.test.ts'],
+          execArgv: ['--no-addons'],
+        },
+      },
       { test: { name: 'example', include: ['examples/harness/*.test.ts'], testTimeout: 60_000 } },
     ],
   },

@@ -1,3 +1,4 @@
+export type { StreamName, Warning } from './base/vocabulary.js';
 export { capture, uncaptured } from './capture/capture.js';
 export type { CapturedOutput, CaptureResult, CaughtResult } from './capture/types.js';
 export {
@@ -8,17 +9,8 @@ export {
   captureExecSync,
   capturePipeline,
 } from './exec/capture-exec.js';
-export { ExecError } from './exec/exec-error.js';
-export { startExec } from './exec/start-exec.js';
-export type {
-  ExecResult,
-  Failure,
-  FailureKind,
-  OutputLine,
-  PipelineResult,
-  RunningCommand,
-  StageResult,
-} from './exec/types.js';
+export { startExec } from './live/start-exec.js';
+export type { OutputLine, RunningCommand } from './live/types.js';
 export type {
   CaptureOptions,
   Encoding,
@@ -30,5 +22,12 @@ export type {
   TeeTarget,
   WaitForOptions,
 } from './options/types.js';
-export type { StreamName, Warning } from './system/vocabulary.js';
+export { ExecError } from './result/exec-error.js';
+export type {
+  ExecResult,
+  Failure,
+  FailureKind,
+  PipelineResult,
+  StageResult,
+} from './result/types.js';
 export { assertExit } from './testing/assert-exit.js';

@@ -45,7 +45,7 @@ test('every example in the manual compiles against the published types', async (
 });
 
 test('the API page has every export, option, failure and warning', () => {
-  const kinds = ['src/exec/types.ts', 'src/system/vocabulary.ts'].flatMap((file) =>
+  const kinds = ['src/result/types.ts', 'src/base/vocabulary.ts'].flatMap((file) =>
     /(?:type FailureKind =|kind:)([^;]*);/.exec(textOf(file))[1].match(/[a-z-]+/g),
   );
   expect(kinds).toHaveLength(11);

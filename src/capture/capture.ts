@@ -1,8 +1,8 @@
 import util from 'node:util';
+import { isThenable } from '../base/errors.js';
 import { type CapturePlan, planCapture } from '../options/plan-capture.js';
 import type { CaptureOptions, Encoding, OutputOf } from '../options/types.js';
 import { validateFunction } from '../options/validate.js';
-import { isThenable } from '../system/errors.js';
 import { currentScope, escapeFrame, runIn } from './scope.js';
 import { Session } from './session.js';
 import type { CaptureReturn } from './types.js';

@@ -1,11 +1,11 @@
+import { realClearTimeout, realSetTimeout } from '../base/clock.js';
+import { codedError } from '../base/errors.js';
+import type { StreamName } from '../base/vocabulary.js';
+import { DescriptorSink, type Sink } from '../channels/sinks.js';
+import { closePipe, openAnonymousPipe, type Pipe } from '../host/linux/pipes.js';
+import { type Libc, requireLibc, unsupported } from '../host/posix/libc.js';
 import type { Output } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
-import { realClearTimeout, realSetTimeout } from '../system/clock.js';
-import { codedError } from '../system/errors.js';
-import { type Libc, requireLibc, unsupported } from '../system/libc.js';
-import { closePipe, openAnonymousPipe, type Pipe } from '../system/pipes.js';
-import { DescriptorSink, type Sink } from '../system/sinks.js';
-import type { StreamName } from '../system/vocabulary.js';
 import { Drainer } from './drainer.js';
 import { DescriptorRedirection } from './redirection.js';
 import { currentScope, type Frame, isWithin, route, type Scope } from './scope.js';

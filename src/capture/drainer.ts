@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { readPipe } from '../system/descriptors.js';
-import { HelperThread, type Job } from '../system/helper-thread.js';
-import { closePipe, PIPE_CAPACITY_LIMIT, type Pipe } from '../system/pipes.js';
-import { withScratch } from '../system/sources.js';
-import { openTempFile } from '../system/temp-file.js';
+import { readPipe } from '../base/descriptors.js';
+import { HelperThread, type Job } from '../base/helper-thread.js';
+import { withScratch } from '../channels/sources.js';
+import { closePipe, PIPE_CAPACITY_LIMIT, type Pipe } from '../host/linux/pipes.js';
+import { openTempFile } from '../host/temp-file.js';
 
 export interface DrainedPipe {
   fd: number;

@@ -1,6 +1,6 @@
 import util from 'node:util';
-import type { Cancel } from '../system/loop.js';
-import type { StreamName } from '../system/vocabulary.js';
+import type { StreamName } from '../base/vocabulary.js';
+import type { Cancel } from '../base/waiting.js';
 import { type Method, patch } from './patch.js';
 import { type Frame, route, type Scope } from './scope.js';
 

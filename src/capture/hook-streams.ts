@@ -1,8 +1,8 @@
+import { sleep } from '../base/clock.js';
+import { writeAvailable } from '../base/descriptors.js';
+import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import type { Cancel } from '../base/waiting.js';
 import { isBytes } from '../options/shapes.js';
-import { sleep } from '../system/clock.js';
-import { writeAvailable } from '../system/descriptors.js';
-import type { Cancel } from '../system/loop.js';
-import { STREAM_NAMES, type StreamName } from '../system/vocabulary.js';
 import { type Method, patch } from './patch.js';
 import { route, type Scope } from './scope.js';
 

@@ -1,5 +1,5 @@
 import asyncHooks from 'node:async_hooks';
-import { hostProcess } from '../system/packages.js';
+import { hostProcess } from '../base/packages.js';
 import { hookConsole } from './hook-console.js';
 import { hookStreams } from './hook-streams.js';
 import { currentScope, type Frame, publishScope, type Scope } from './scope.js';

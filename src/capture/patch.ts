@@ -1,4 +1,4 @@
-import type { Cancel } from '../system/loop.js';
+import type { Cancel } from '../base/waiting.js';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 

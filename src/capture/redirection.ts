@@ -1,7 +1,8 @@
-import asyncHooks, { type AsyncHook } from 'node:async_hooks';
-import { type Descriptor, duplicate } from '../system/descriptors.js';
-import { LINUX, type Libc } from '../system/libc.js';
-import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../system/vocabulary.js';
+import type { AsyncHook } from 'node:async_hooks';
+import asyncHooks from 'node:async_hooks';
+import { type Descriptor, duplicate } from '../base/descriptors.js';
+import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import { LINUX, type Libc } from '../host/posix/libc.js';
 import { type Frame, isWithin, type Redirection, type Scope } from './scope.js';
 
 type Targets = Partial<Record<StreamName, number>>;

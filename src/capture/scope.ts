@@ -1,5 +1,5 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { StreamName } from '../system/vocabulary.js';
+import type { StreamName } from '../base/vocabulary.js';
 
 /** A stream that a capture takes. */
 export interface Intake {

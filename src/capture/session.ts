@@ -1,11 +1,11 @@
+import { fillClosedStdio } from '../base/descriptors.js';
+import { ignore } from '../base/errors.js';
+import type { StreamName } from '../base/vocabulary.js';
+import type { Sink } from '../channels/sinks.js';
+import { BlockingLoop } from '../loop/blocking-loop.js';
 import type { CapturePlan } from '../options/plan-capture.js';
 import { Output, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
-import { BlockingLoop } from '../system/blocking-loop.js';
-import { fillClosedStdio } from '../system/descriptors.js';
-import { ignore } from '../system/errors.js';
-import type { Sink } from '../system/sinks.js';
-import type { StreamName } from '../system/vocabulary.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptor-level.js';
 import { joinScope, leaveScope } from './hooks.js';
 import { currentScope, type Frame, type Intake, runIn, type Scope } from './scope.js';

@@ -1,4 +1,4 @@
-import type { Warning } from '../system/vocabulary.js';
+import type { Warning } from '../base/vocabulary.js';
 
 /** What a function printed. An error that it throws gets this as `captured`. */
 export interface CapturedOutput<Output extends string | Buffer = string> {

@@ -1,7 +1,7 @@
 import util from 'node:util';
+import { messageOf } from '../base/errors.js';
 import { misuse, wrongValue } from '../options/misuse.js';
 import { isExitCode } from '../options/rules.js';
-import { messageOf } from '../system/errors.js';
 
 export const HELP = `Usage: capture-exec [flags] -- command [args...]
 

@@ -1,13 +1,13 @@
+import { codeOf, ignore, messageOf } from '../base/errors.js';
+import { signalNumber } from '../base/signals.js';
+import { STREAM_NAMES } from '../base/vocabulary.js';
 import { runToEnd } from '../exec/capture-exec.js';
-import type { Cause } from '../exec/cause.js';
-import { headlineOf } from '../exec/message.js';
-import { type AnyResult, settle, toResult } from '../exec/result.js';
 import { misuse } from '../options/misuse.js';
 import { planExec } from '../options/plan-exec.js';
 import type { Encoding, ExecOptions } from '../options/types.js';
-import { codeOf, ignore, messageOf } from '../system/errors.js';
-import { signalNumber } from '../system/signals.js';
-import { STREAM_NAMES } from '../system/vocabulary.js';
+import type { Cause } from '../result/cause.js';
+import { headlineOf } from '../result/message.js';
+import { type AnyResult, settle, toResult } from '../result/result.js';
 import { type Flags, HELP, parseAllowed, parseCommandLine, parseDuration, readSecrets } from './flags.js';
 
 // As timeout(1) and shells have them.

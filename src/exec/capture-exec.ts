@@ -1,12 +1,13 @@
+import { BlockingLoop } from '../loop/blocking-loop.js';
+import { EventLoop } from '../loop/event-loop.js';
 import { type ExecPlan, planExec, planPipeline } from '../options/plan-exec.js';
 import { COMBINED_RULES, SYNC_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, ExecOptions, OutputOf, PipelineStage, SyncExecOptions } from '../options/types.js';
-import { BlockingLoop } from '../system/blocking-loop.js';
-import { EventLoop } from '../system/event-loop.js';
-import { type CallSite, captureCallSite } from './exec-error.js';
-import { settle, toPipelineResult, toResult } from './result.js';
-import { type Outcome, Run } from './run.js';
-import type { ExecResult, PipelineResult } from './types.js';
+import { type CallSite, captureCallSite } from '../result/exec-error.js';
+import type { Outcome } from '../result/outcome.js';
+import { settle, toPipelineResult, toResult } from '../result/result.js';
+import type { ExecResult, PipelineResult } from '../result/types.js';
+import { Run } from './run.js';
 
 /** Runs a command without a shell, and resolves with what it printed and how it ended. A failure is a result. */
 export async function captureExec<E extends Encoding = 'utf8'>(

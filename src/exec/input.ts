@@ -1,10 +1,10 @@
 import type { Readable } from 'node:stream';
 import util from 'node:util';
+import { ignore, isThenable } from '../base/errors.js';
+import type { Loop } from '../base/waiting.js';
+import type { Sink, SinkEvents } from '../channels/sinks.js';
 import type { Input } from '../options/plan-exec.js';
 import { hasMethod, isBytes } from '../options/shapes.js';
-import { ignore, isThenable } from '../system/errors.js';
-import type { Loop } from '../system/loop.js';
-import type { Sink, SinkEvents } from '../system/sinks.js';
 
 /** Our end of a command's stdin. */
 export interface InputChannel {

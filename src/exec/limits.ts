@@ -1,8 +1,8 @@
+import { ignore, messageOf } from '../base/errors.js';
+import { sharedListener } from '../base/shared-listener.js';
+import type { Cancel, Loop } from '../base/waiting.js';
 import type { ExecPlan } from '../options/plan-exec.js';
-import { ignore, messageOf } from '../system/errors.js';
-import type { Cancel, Loop } from '../system/loop.js';
-import { sharedListener } from '../system/shared-listener.js';
-import type { Cause } from './cause.js';
+import type { Cause } from '../result/cause.js';
 
 const onAbort = sharedListener<AbortSignal, unknown>((signal, notify) => {
   signal.addEventListener('abort', notify);

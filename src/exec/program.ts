@@ -1,8 +1,8 @@
-import type { Program } from '../launch/launcher.js';
-import { DEFAULT_PATH, keyOf } from '../launch/lookup.js';
+import { loadPackage } from '../base/packages.js';
+import type { Program } from '../host/launcher.js';
+import { DEFAULT_PATH, keyOf } from '../host/posix/lookup.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
-import { loadPackage } from '../system/packages.js';
-import { addMarker, MARKER_VARIABLE } from '../system/process-tree.js';
+import { addMarker, MARKER_VARIABLE } from '../stop/process-tree.js';
 
 /** A stage with its whole environment worked out. */
 export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Program {

@@ -1,8 +1,8 @@
-import type { Child } from '../launch/launcher.js';
+import { now } from '../base/clock.js';
+import type { Source } from '../channels/sources.js';
+import type { Child } from '../host/launcher.js';
 import type { Output } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
-import { now } from '../system/clock.js';
-import type { Source } from '../system/sources.js';
 import type { Wiring } from './wiring.js';
 
 export interface ReaderEvents {

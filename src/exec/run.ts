@@ -1,33 +1,25 @@
-import { chooseLauncher, isUnsupported } from '../launch/choose.js';
-import type { Child } from '../launch/launcher.js';
+import { now } from '../base/clock.js';
+import { fillClosedStdio } from '../base/descriptors.js';
+import { ignore } from '../base/errors.js';
+import type { StreamName } from '../base/vocabulary.js';
+import { type Loop, retry } from '../base/waiting.js';
+import { chooseLauncher, isUnsupported } from '../host/choose-launcher.js';
+import type { Child } from '../host/launcher.js';
+import { BlockingLoop } from '../loop/blocking-loop.js';
+import { Sequence, type Steps } from '../loop/sequence.js';
 import type { ExecPlan } from '../options/plan-exec.js';
-import { Output, type OutputResult } from '../output/output.js';
-import { BlockingLoop } from '../system/blocking-loop.js';
-import { beforeCallerEnds, type LastWill } from '../system/caller-exit.js';
-import { now } from '../system/clock.js';
-import { fillClosedStdio } from '../system/descriptors.js';
-import { endTree, endTreeAfterInterrupt } from '../system/end-tree.js';
-import { ignore } from '../system/errors.js';
-import { type Loop, retry } from '../system/loop.js';
-import { ProcessTree } from '../system/process-tree.js';
-import type { StreamName } from '../system/vocabulary.js';
-import { type Cause, ioFailure } from './cause.js';
+import { Output } from '../output/output.js';
+import { type Cause, ioFailure } from '../result/cause.js';
+import type { Outcome } from '../result/outcome.js';
+import { explainSetupFailure } from '../result/start-failure.js';
+import { beforeCallerEnds, type LastWill } from '../stop/caller-exit.js';
+import { endTree, endTreeAfterInterrupt } from '../stop/end-tree.js';
+import { ProcessTree } from '../stop/process-tree.js';
 import { destroyInput, InputFeeder } from './input.js';
 import { abortedBy, watchLimits } from './limits.js';
 import { Readers } from './readers.js';
-import { Sequence, type Steps } from './sequence.js';
-import { type StageEnding, Stages } from './stages.js';
-import { explainSetupFailure } from './start-failure.js';
+import { Stages } from './stages.js';
 import { Wiring } from './wiring.js';
-
-export interface Outcome {
-  cause: Cause | undefined;
-  /** What the call must throw, whatever else happened. */
-  thrown: { error: unknown } | undefined;
-  stages: StageEnding[];
-  output: OutputResult;
-  durationMs: number;
-}
 
 export interface RunEvents {
   onEnd(outcome: Outcome): void;

@@ -1,19 +1,15 @@
-import type { Child, Exit, Launcher } from '../launch/launcher.js';
+import { ignore } from '../base/errors.js';
+import { sendSignal } from '../base/signals.js';
+import type { Loop } from '../base/waiting.js';
+import type { Link } from '../channels/links.js';
+import type { Child, Exit, Launcher } from '../host/launcher.js';
+import { uniqueId } from '../host/temp-file.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
-import { ignore } from '../system/errors.js';
-import type { Loop } from '../system/loop.js';
-import { sendSignal } from '../system/signals.js';
-import { uniqueId } from '../system/temp-file.js';
-import { type Cause, judgeExit } from './cause.js';
-import type { Link } from './links.js';
+import { type Cause, judgeExit } from '../result/cause.js';
+import type { StageEnding } from '../result/outcome.js';
+import { explainLaunchFailure } from '../result/start-failure.js';
 import { programOf } from './program.js';
-import { explainLaunchFailure } from './start-failure.js';
 import type { Wiring } from './wiring.js';
-
-export interface StageEnding extends Exit {
-  pid: number | null;
-  success: boolean;
-}
 
 export interface StageEvents {
   onExit(): void;

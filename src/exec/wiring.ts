@@ -1,18 +1,18 @@
 import fs from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
-import type { Child, Endpoint, LaunchRequest } from '../launch/launcher.js';
+import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
+import { codedError, explained } from '../base/errors.js';
+import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import type { Cancel, Loop } from '../base/waiting.js';
+import { type Link, pipeLink, relayLink } from '../channels/links.js';
+import { DescriptorSink, StreamSink } from '../channels/sinks.js';
+import { FileSource, PipeSource, type Source, type SourceEvents, StreamSource } from '../channels/sources.js';
+import type { Child, Endpoint, LaunchRequest } from '../host/launcher.js';
+import { closePipe, openPipes, type Pipe, type PipeUse, wakeOpeners } from '../host/linux/pipes.js';
+import { openTempFile } from '../host/temp-file.js';
 import type { ExecPlan, Input } from '../options/plan-exec.js';
 import type { Output } from '../output/output.js';
-import { type Descriptor, O_NONBLOCK, openFile } from '../system/descriptors.js';
-import { codedError, explained } from '../system/errors.js';
-import type { Cancel, Loop } from '../system/loop.js';
-import { closePipe, openPipes, type Pipe, type PipeUse, wakeOpeners } from '../system/pipes.js';
-import { DescriptorSink, StreamSink } from '../system/sinks.js';
-import { FileSource, PipeSource, type Source, type SourceEvents, StreamSource } from '../system/sources.js';
-import { openTempFile } from '../system/temp-file.js';
-import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../system/vocabulary.js';
 import type { InputChannel } from './input.js';
-import { type Link, pipeLink, relayLink } from './links.js';
 
 /**
  * The channels of a run: opened before the launch, connected after it. They are real pipes wherever those exist.

@@ -1,4 +1,4 @@
-import type { OutputPlan } from '../system/vocabulary.js';
+import type { OutputPlan } from '../base/vocabulary.js';
 import { planOutput } from './plan-output.js';
 import { CAPTURE_RULES } from './rules.js';
 import type { CaptureOptions, Encoding } from './types.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { OutputPlan } from '../system/vocabulary.js';
+import type { OutputPlan } from '../base/vocabulary.js';
 import { wrongValue } from './misuse.js';
 import { isSameFile, planOutput, seesNoOutput } from './plan-output.js';
 import { EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES } from './rules.js';

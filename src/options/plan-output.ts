@@ -1,12 +1,12 @@
 import fs from 'node:fs';
-import { type Codec, findCodec } from '../system/encodings.js';
+import { type Codec, findCodec } from '../base/encodings.js';
 import {
   type OutputPlan,
   STREAM_NAMES,
   type StreamName,
   type StreamPlan,
   type TeeDestination,
-} from '../system/vocabulary.js';
+} from '../base/vocabulary.js';
 import { isPerStream } from './rules.js';
 import { isPath, toAbsolutePath, toList } from './shapes.js';
 import type { Encoding, OutputOptions, TeeTarget } from './types.js';

@@ -1,5 +1,5 @@
-import { findCodec } from '../system/encodings.js';
-import { isSignalName } from '../system/signals.js';
+import { findCodec } from '../base/encodings.js';
+import { isSignalName } from '../base/signals.js';
 import { hasMethod, isBytes, isCString, isListOf, isPath, isRecord, isWritable, toList } from './shapes.js';
 import type { CaptureOptions, ExecOptions, OutputOptions, StageOptions, WaitForOptions } from './types.js';
 

@@ -1,4 +1,5 @@
 // These go by shape and not by `instanceof`, which fails across Jest's realms.
+
 import path from 'node:path';
 import type { Writable } from 'node:stream';
 import url from 'node:url';

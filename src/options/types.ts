@@ -1,5 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import type { StreamName } from '../system/vocabulary.js';
+import type { StreamName } from '../base/vocabulary.js';
 
 /** A Buffer encoding or a WHATWG label. Where both have the name, as with `latin1`, Buffer's meaning holds. */
 export type TextEncoding =

@@ -1,4 +1,4 @@
-import { reserveBuffer } from '../system/memory.js';
+import { reserveBuffer } from '../host/linux/memory.js';
 
 const MIB = 1024 * 1024;
 

@@ -1,6 +1,6 @@
 import buffer from 'node:buffer';
 import type { TextDecoder as NodeTextDecoder } from 'node:util';
-import { type BufferCharset, isBufferCharset } from '../system/encodings.js';
+import { type BufferCharset, isBufferCharset } from '../base/encodings.js';
 import { unfinishedTail } from './characters.js';
 
 /** Gives the same text wherever the chunk boundaries fall. A byte-order mark is kept. */

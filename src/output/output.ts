@@ -1,5 +1,5 @@
-import type { Loop } from '../system/loop.js';
-import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../system/vocabulary.js';
+import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
+import type { Loop } from '../base/waiting.js';
 import { openPassThrough } from './pass-through.js';
 import { type StreamEvents, StreamOutput } from './stream-output.js';
 import { type TeeEvents, Tees } from './tees.js';

@@ -1,7 +1,7 @@
-import { ignore } from '../system/errors.js';
-import { type Loop, retry } from '../system/loop.js';
-import { DescriptorSink, type Sink, StreamSink } from '../system/sinks.js';
-import type { StreamName } from '../system/vocabulary.js';
+import { ignore } from '../base/errors.js';
+import type { StreamName } from '../base/vocabulary.js';
+import { type Loop, retry } from '../base/waiting.js';
+import { DescriptorSink, type Sink, StreamSink } from '../channels/sinks.js';
 
 /**
  * The caller's own stream, written to as the caller would, so that an enclosing capture takes the output.

@@ -1,5 +1,5 @@
 import buffer from 'node:buffer';
-import type { Codec } from '../system/encodings.js';
+import type { Codec } from '../base/encodings.js';
 import { severedHead, unfinishedTail } from './characters.js';
 import type { Collected } from './collect.js';
 import { createDecoder } from './decode.js';

@@ -1,6 +1,6 @@
-import type { Codec } from '../system/encodings.js';
-import type { Sink } from '../system/sinks.js';
-import type { OutputPlan, StreamName, Warning } from '../system/vocabulary.js';
+import type { Codec } from '../base/encodings.js';
+import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
+import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
 import { createDecoder, type Decoder } from './decode.js';
 import { ByteFilter, filteredCharset, type TextFilter } from './filter.js';

@@ -1,4 +1,4 @@
-import { loadPackage } from '../system/packages.js';
+import { loadPackage } from '../base/packages.js';
 import type { TextFilter } from './filter.js';
 
 /** Anything longer is taken for text, so that a stray introducer cannot hold back the output for ever. */

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { type Descriptor, O_NONBLOCK, openFile } from '../system/descriptors.js';
-import { type CodedError, codeOf, explained } from '../system/errors.js';
-import { type Loop, retry } from '../system/loop.js';
-import { DescriptorSink, type Sink, type SinkEvents, StreamSink } from '../system/sinks.js';
-import type { OutputPlan, TeeDestination } from '../system/vocabulary.js';
+import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
+import { type CodedError, codeOf, explained } from '../base/errors.js';
+import type { OutputPlan, TeeDestination } from '../base/vocabulary.js';
+import { type Loop, retry } from '../base/waiting.js';
+import { DescriptorSink, type Sink, type SinkEvents, StreamSink } from '../channels/sinks.js';
 
 export interface TeeEvents {
   onProgress(): void;

@@ -1,4 +1,4 @@
-import type { ExecResult } from '../exec/types.js';
+import type { ExecResult } from '../result/types.js';
 import { judgeExitCode } from './verdict.js';
 
 /** Throws an `AssertionError` that shows the command, its ending and its output, unless it exited as expected. */

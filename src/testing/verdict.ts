@@ -1,10 +1,10 @@
-import { describeExit } from '../exec/cause.js';
-import { formatMessage, headlineOf, shortenCommand } from '../exec/message.js';
-import type { ExecResult } from '../exec/types.js';
+import { isThenable } from '../base/errors.js';
 import { wrongValue } from '../options/misuse.js';
 import { isRecord } from '../options/shapes.js';
 import { validateExpectedCodes } from '../options/validate.js';
-import { isThenable } from '../system/errors.js';
+import { describeExit } from '../result/cause.js';
+import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
+import type { ExecResult } from '../result/types.js';
 
 type Result = ExecResult<string | Buffer>;
 

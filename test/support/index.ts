@@ -5,8 +5,8 @@ import path from 'node:path';
 import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
+import { findLibc } from '../../src/host/posix/libc.js';
 import { captureExec, captureExecSync } from '../../src/index.js';
-import { findLibc } from '../../src/system/libc.js';
 import { statusOf } from './leaks.js';
 
 export const hasKoffi = findLibc() !== undefined;

@@ -1,0 +1,98 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import { findLibc, LINUX, type Libc } from '../host/posix/libc.js';
+import { codeOf, isOutOfDescriptors } from './errors.js';
+
+/** A descriptor that we opened. Closing twice is harmless, and never hits a number that has been reused. */
+export interface Descriptor {
+  readonly fd: number;
+  open: boolean;
+  close(): void;
+}
+
+/** Worker threads keep track of what `fs` opened, so each descriptor must be closed by whichever opened it. */
+export function owned(fd: number, close: (fd: number) => unknown): Descriptor {
+  const descriptor: Descriptor = {
+    fd,
+    open: true,
+    close(): void {
+      if (!descriptor.open) return;
+      descriptor.open = false;
+      close(fd);
+    },
+  };
+  return descriptor;
+}
+
+export function openFile(path: string, flags: number, mode?: number): Descriptor {
+  return owned(fs.openSync(path, flags, mode), fs.closeSync);
+}
+
+export function duplicate(libc: Libc, fd: number): Descriptor {
+  return owned(libc.check(libc.fcntl(fd, LINUX.F_DUPFD_CLOEXEC, 3)), libc.close);
+}
+
+/** Not defined on Windows, where it is not needed either. */
+export const O_NONBLOCK: number = fs.constants.O_NONBLOCK ?? 0;
+
+/**
+ * Puts the null device on whichever of 0, 1 and 2 the caller has closed, as Node does at start-up. Otherwise our next
+ * pipe would take that number, and be mistaken for the caller's own stream. Throws when out of descriptors.
+ */
+export function fillClosedStdio(): void {
+  try {
+    let fd = fs.openSync(os.devNull, 'r+');
+    while (fd <= 2) fd = fs.openSync(os.devNull, 'r+');
+    fs.closeSync(fd);
+  } catch (error) {
+    if (isOutOfDescriptors(error)) throw error;
+  }
+}
+
+const DESCRIPTORS_FOR_A_LOOP = 10;
+
+/**
+ * Throws unless there is room for another of libuv's loops. Short of it, spawnSync leaks a descriptor, and a new thread
+ * reports its failure by an event, which a blocked caller would never see.
+ */
+export function requireSpareDescriptors(): void {
+  const spare: number[] = [];
+  try {
+    while (spare.length < DESCRIPTORS_FOR_A_LOOP) spare.push(fs.openSync(os.devNull, 'r'));
+  } catch (error) {
+    if (isOutOfDescriptors(error)) throw error;
+  } finally {
+    for (const fd of spare) fs.closeSync(fd);
+  }
+}
+
+/** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
+export function readPipe(fd: number, into: Buffer): number | undefined {
+  const libc = findLibc();
+  if (libc !== undefined) {
+    // Spares the exception that `fs` builds for every EAGAIN.
+    const count = libc.read(fd, into, into.length);
+    return count < 0 && libc.koffi.errno() === LINUX.EAGAIN ? undefined : libc.check(count);
+  }
+  return unlessWouldBlock(() => fs.readSync(fd, into, 0, into.length, null));
+}
+
+/** Writes as much as fits, and returns the count. */
+export function writeAvailable(fd: number, bytes: Uint8Array): number {
+  let written = 0;
+  while (written < bytes.length) {
+    const count = unlessWouldBlock(() => fs.writeSync(fd, bytes, written));
+    if (!count) break;
+    written += count;
+  }
+  return written;
+}
+
+function unlessWouldBlock(operation: () => number): number | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (codeOf(error) === 'EAGAIN') return undefined;
+    throw error;
+  }
+}

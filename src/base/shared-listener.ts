@@ -1,0 +1,34 @@
+import type { Cancel } from './waiting.js';
+
+interface Subscription<Event> {
+  listeners: Set<(event: Event) => void>;
+  detach: Cancel;
+}
+
+/**
+ * Lets any number of calls listen to one signal or stream through a single listener of Node's, which would otherwise
+ * print a leak warning at the eleventh.
+ */
+export function sharedListener<Target extends object, Event>(
+  attach: (target: Target, notify: (event: Event) => void) => Cancel,
+): (target: Target, listener: (event: Event) => void) => Cancel {
+  const subscriptions = new WeakMap<Target, Subscription<Event>>();
+  return (target, listener) => {
+    let subscription = subscriptions.get(target);
+    if (subscription === undefined) {
+      const all = new Set<(event: Event) => void>();
+      const notify = (event: Event): void => {
+        for (const each of [...all]) each(event);
+      };
+      subscription = { listeners: all, detach: attach(target, notify) };
+      subscriptions.set(target, subscription);
+    }
+    const { listeners, detach } = subscription;
+    listeners.add(listener);
+    return () => {
+      if (!listeners.delete(listener) || listeners.size > 0) return;
+      subscriptions.delete(target);
+      detach();
+    };
+  };
+}

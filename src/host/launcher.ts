@@ -1,0 +1,41 @@
+import type { Readable, Writable } from 'node:stream';
+import type { Loop } from '../base/waiting.js';
+
+/** A descriptor, the null device, or a pipe of Node's, which only the execa launcher can make. */
+export type Endpoint = number | 'ignore' | 'pipe';
+
+export interface Program {
+  file: string;
+  args: string[];
+  cwd: string | undefined;
+  /** The whole environment. */
+  env: Record<string, string>;
+}
+
+export interface LaunchRequest extends Program {
+  stdio: [Endpoint, Endpoint, Endpoint];
+}
+
+/** With neither code nor signal, someone else took the exit status. */
+export interface Exit {
+  exitCode: number | null;
+  signal: string | null;
+}
+
+/** Exactly one of these is called, from the loop, unless the child is abandoned. */
+export interface LaunchEvents {
+  onExit(exit: Exit): void;
+  onStartError(error: unknown): void;
+}
+
+export interface Child {
+  /** Until `onExit`, the pid is this child's and no other's. Without one, `onStartError` follows. */
+  pid: number | undefined;
+  /** For each `'pipe'`. */
+  streams?: { stdin: Writable | null; stdout: Readable | null; stderr: Readable | null };
+  /** Stops waiting for a child that cannot be ended. */
+  abandon(): void;
+}
+
+/** Starts a program on three descriptors, and tells how it ended. It may throw in place of `onStartError`. */
+export type Launcher = (request: LaunchRequest, loop: Loop, events: LaunchEvents) => Child;

@@ -1,0 +1,55 @@
+import { owned } from '../../base/descriptors.js';
+import { codedError, codeOf } from '../../base/errors.js';
+import { retry } from '../../base/waiting.js';
+import type { Launcher, LaunchRequest } from '../launcher.js';
+import type { Libc } from '../posix/libc.js';
+import { existingCandidates, isBareName } from '../posix/lookup.js';
+import { bindSpawnCalls, type SpawnCalls } from './posix-spawn.js';
+
+/** Starts by posix_spawn, which unlike fork does not copy the caller's page tables, and waits on a pidfd. */
+export function createNativeLauncher(libc: Libc): Launcher {
+  const calls = bindSpawnCalls(libc);
+  return (request, loop, events) => {
+    const pid = spawnFromPath(calls, request);
+    const pidfd = owned(calls.openPidfd(pid), libc.close);
+    const abandon = (): void => {
+      stopWatching();
+      if (pidfd.fd >= 0) pidfd.close();
+    };
+    const reap = (): boolean => {
+      const exit = calls.tryWait(pid);
+      if (exit === undefined) return false;
+      abandon();
+      events.onExit(exit);
+      return true;
+    };
+    // The child may have started on our very last descriptor.
+    const stopWatching = pidfd.fd >= 0 ? loop.watch(pidfd.fd, 'read', reap) : retry(loop, reap);
+    return { pid, abandon };
+  };
+}
+
+/** As execvp does it for child_process. posix_spawnp would search our PATH and not the child's. */
+function spawnFromPath(calls: SpawnCalls, request: LaunchRequest): number {
+  if (!isBareName(request.file)) return spawnFile(calls, request.file, request);
+  let firstError: unknown;
+  for (const { argument } of existingCandidates(request)) {
+    try {
+      return spawnFile(calls, argument, request);
+    } catch (error) {
+      if (!['EACCES', 'ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? '')) throw error;
+      firstError ??= error;
+    }
+  }
+  throw firstError ?? codedError('not on PATH', 'ENOENT');
+}
+
+function spawnFile(calls: SpawnCalls, path: string, request: LaunchRequest): number {
+  try {
+    return calls.spawn(path, [request.file, ...request.args], request);
+  } catch (error) {
+    if (codeOf(error) !== 'ENOEXEC') throw error;
+    // An executable without a #! line is a shell script. Its arguments are not parsed on the way.
+    return calls.spawn('/bin/sh', ['/bin/sh', path, ...request.args], request);
+  }
+}

@@ -1,0 +1,31 @@
+import type { Writable } from 'node:stream';
+import type { StreamName } from '../base/vocabulary.js';
+import type { WaitForOptions } from '../options/types.js';
+import type { ExecResult } from '../result/types.js';
+
+export interface OutputLine {
+  line: string;
+  stream: StreamName;
+}
+
+export interface RunningCommand<
+  Output extends string | Buffer = string,
+  Stdin extends Writable | null = Writable | null,
+> extends AsyncDisposable {
+  readonly pid: number;
+  /** Settles as `captureExec` would. It is safe not to await it. */
+  readonly result: Promise<ExecResult<Output>>;
+  /** `null` without `stdin: 'pipe'`. */
+  readonly stdin: Stdin;
+  /** Every line from the first, until the command ends. Leaving the loop leaves the command running. */
+  lines(): AsyncIterableIterator<OutputLine>;
+  /**
+   * Resolves once the pattern appears on stdout or stderr, after the last match on that stream. Rejects, showing the
+   * output so far, on its timeout or if the command ends first.
+   */
+  waitFor(pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray>;
+  /** Signals the command alone, by default with `killSignal`. Returns `false` if it has already ended. */
+  kill(signal?: NodeJS.Signals): boolean;
+  /** Ends the command and all its descendants, and resolves once they are gone, even under `throwOnFailure`. */
+  stop(): Promise<ExecResult<Output>>;
+}

@@ -1,0 +1,71 @@
+import { now, sleep } from '../base/clock.js';
+import { type Attempt, type Cancel, type Direction, type Loop, retry } from '../base/waiting.js';
+import { findLibc, LINUX } from '../host/posix/libc.js';
+
+interface Timer {
+  due: number;
+  callback: () => void;
+}
+
+interface Watcher {
+  fd: number;
+  direction: Direction;
+  attempt: Attempt;
+}
+
+const LONGEST_WAIT_MS = 60_000;
+
+/** A small event loop that runs inside one synchronous call. */
+export class BlockingLoop implements Loop {
+  readonly blocking = true;
+  readonly #callbacks: (() => void)[] = [];
+  readonly #timers = new Set<Timer>();
+  readonly #watchers = new Set<Watcher>();
+
+  soon(callback: () => void): void {
+    this.#callbacks.push(callback);
+  }
+
+  timer(ms: number, callback: () => void): Cancel {
+    const timer = { due: now() + ms, callback };
+    this.#timers.add(timer);
+    return () => this.#timers.delete(timer);
+  }
+
+  watch(fd: number, direction: Direction, attempt: Attempt): Cancel {
+    if (findLibc() === undefined) return retry(this, attempt);
+    const watcher = { fd, direction, attempt };
+    this.#watchers.add(watcher);
+    return () => this.#watchers.delete(watcher);
+  }
+
+  /** Returns once nothing is left to wait for. */
+  run(): void {
+    while (this.#callbacks.length + this.#timers.size + this.#watchers.size > 0) {
+      const nextDue = Math.min(...Array.from(this.#timers, (timer) => timer.due));
+      this.#wait(this.#callbacks.length > 0 ? 0 : Math.min(Math.max(nextDue - now(), 0), LONGEST_WAIT_MS));
+      for (const callback of this.#callbacks.splice(0)) callback();
+      for (const timer of [...this.#timers].sort((a, b) => a.due - b.due)) {
+        if (timer.due <= now() && this.#timers.delete(timer)) timer.callback();
+      }
+    }
+  }
+
+  #wait(ms: number): void {
+    const libc = findLibc();
+    const watchers = [...this.#watchers];
+    if (libc === undefined || watchers.length === 0) {
+      sleep(ms);
+      return;
+    }
+    // A struct pollfd is the descriptor, then the events asked for and those found, 16 bits each.
+    const entries = new Int32Array(watchers.length * 2);
+    watchers.forEach(({ fd, direction }, index) => {
+      entries.set([fd, direction === 'read' ? LINUX.POLLIN : LINUX.POLLOUT], index * 2);
+    });
+    libc.poll(entries, watchers.length, Math.ceil(ms));
+    watchers.forEach((watcher, index) => {
+      if ((entries[index * 2 + 1] ?? 0) >>> 16 !== 0 && this.#watchers.has(watcher)) watcher.attempt();
+    });
+  }
+}

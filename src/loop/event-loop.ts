@@ -1,0 +1,52 @@
+import asyncHooks from 'node:async_hooks';
+import { now, realClearTimeout, realSetImmediate, realSetTimeout } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
+import { type Attempt, type Cancel, type Direction, type Loop, retry } from '../base/waiting.js';
+import { findLibc } from '../host/posix/libc.js';
+
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Node's event loop. Callbacks run in the async context that made it, so pass-through finds the enclosing capture. */
+export class EventLoop implements Loop {
+  readonly blocking = false;
+  readonly #context = new asyncHooks.AsyncResource('capture-exec');
+
+  soon(callback: () => void): void {
+    realSetImmediate(() => this.#context.runInAsyncScope(callback));
+  }
+
+  timer(ms: number, callback: () => void): Cancel {
+    if (ms === Infinity) return ignore;
+    const due = now() + ms;
+    let timeout: NodeJS.Timeout | undefined;
+    let cancelled = false;
+    const fire = (): void => {
+      if (!cancelled) callback();
+    };
+    const check = (): void => {
+      if (cancelled) return;
+      const remaining = due - now();
+      if (remaining > 0.1) timeout = realSetTimeout(check, Math.min(Math.ceil(remaining), LONGEST_TIMER_MS));
+      // Two turns: what the first one's poll finds is handled before the second ends.
+      else this.soon(() => this.soon(fire));
+    };
+    check();
+    return () => {
+      cancelled = true;
+      realClearTimeout(timeout);
+    };
+  }
+
+  watch(fd: number, direction: Direction, attempt: Attempt): Cancel {
+    const libc = findLibc();
+    if (libc === undefined) return retry(this, attempt);
+    let cancelled = false;
+    const events = { readable: direction === 'read', writable: direction === 'write' };
+    // koffi calls back outside Node's callback scope, where promises would not run and errors would be lost.
+    const handle = libc.koffi.node.poll(fd, events, () => this.soon(() => cancelled || attempt()));
+    return () => {
+      cancelled = true;
+      handle.close();
+    };
+  }
+}

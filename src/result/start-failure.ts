@@ -1,0 +1,93 @@
+import fs from 'node:fs';
+import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
+import type { Program } from '../host/launcher.js';
+import { existingCandidates, isBareName } from '../host/posix/lookup.js';
+import { type Cause, notStarted } from './cause.js';
+
+const SHEBANG_LIMIT = 256;
+
+/** For an error on our side, before any program was tried. */
+export function explainSetupFailure(error: unknown): Cause {
+  const advice = isOutOfDescriptors(error) ? 'out of file descriptors (run fewer at once, or raise ulimit -n): ' : '';
+  return notStarted(advice + messageOf(error), codeOf(error));
+}
+
+/** The system says ENOENT or EACCES for many different mistakes. This finds out which one it was. */
+export function explainLaunchFailure(program: Program, error: unknown): Cause {
+  const code = codeOf(error);
+  if (code === 'E2BIG') {
+    const bytes = program.args.reduce((sum, arg) => sum + Buffer.byteLength(arg), 0);
+    const reason = `the arguments (${bytes} bytes) and environment are too long for the system; use input or a file`;
+    return { ...notStarted(reason, code), program: 'unusable' };
+  }
+  // execa asks for our own working directory, and so cannot start anything once that has been removed.
+  if (messageOf(error).includes('uv_cwd')) return notStarted("the caller's working directory no longer exists", code);
+  if (code !== 'ENOENT' && code !== 'EACCES' && code !== 'ENOTDIR') return explainSetupFailure(error);
+  try {
+    return explainCwd(program.cwd) ?? explainProgram(program, code);
+  } catch {
+    return explainSetupFailure(error);
+  }
+}
+
+function explainCwd(cwd: string | undefined): Cause | undefined {
+  if (cwd === undefined) return undefined;
+  const blame = (fault: string, code: string): Cause => notStarted(`the working directory (cwd) ${cwd} ${fault}`, code);
+  const denial = accessError(cwd);
+  if (denial === 'ENOENT' || denial === 'ENOTDIR') return blame('does not exist', denial);
+  if (fs.existsSync(cwd) && !fs.statSync(cwd).isDirectory()) return blame('is not a directory', 'ENOTDIR');
+  return denial === undefined ? undefined : blame('may not be entered', denial);
+}
+
+function explainProgram(program: Program, code: string): Cause {
+  const locations = Array.from(existingCandidates(program), ({ location }) => location);
+  const location = locations.find((each) => !accessError(each) && fs.statSync(each).isFile()) ?? locations[0];
+  if (location === undefined) return explainMissing(program, code);
+  const unusable = (fault: string, as: string): Cause => ({
+    ...notStarted(`${location} ${fault}`, as),
+    program: 'unusable',
+  });
+  if (fs.statSync(location).isDirectory()) return unusable('is a directory', 'EACCES');
+  if (accessError(location)) return unusable('is not executable (see chmod +x)', 'EACCES');
+
+  const interpreter = interpreterOf(location);
+  if (interpreter === undefined) return unusable('cannot be loaded; it may be built for another system', code);
+  if (interpreter.endsWith('\r')) {
+    return unusable('has a #! line that ends in a carriage return; give it Unix (LF) line endings', code);
+  }
+  return unusable(
+    `names the #! interpreter ${interpreter}, which ${code === 'EACCES' ? 'is not executable' : 'does not exist'}`,
+    code,
+  );
+}
+
+function explainMissing({ file, args, cwd }: Program, code: string): Cause {
+  const isBare = isBareName(file);
+  if (!isBare && code === 'EACCES') {
+    return { ...notStarted('a folder on its path may not be entered', code), program: 'unusable' };
+  }
+  const fault = isBare ? 'the command was not found on PATH' : `the file does not exist${cwd ? ` (cwd: ${cwd})` : ''}`;
+  const isShellLine = args.length === 0 ? /[\s|;&<>]/.test(file) : /\s-|[|;&<>]/.test(file);
+  const hint =
+    ". It looks like a whole shell line, and there is no shell: pass the arguments as an array, or run 'sh' with ['-c', line]";
+  return { ...notStarted(fault + (isShellLine ? hint : ''), 'ENOENT'), program: 'missing' };
+}
+
+function accessError(location: string): string | undefined {
+  try {
+    fs.accessSync(location, fs.constants.X_OK);
+    return undefined;
+  } catch (error) {
+    return codeOf(error);
+  }
+}
+
+function interpreterOf(script: string): string | undefined {
+  const start = Buffer.alloc(SHEBANG_LIMIT);
+  const fd = fs.openSync(script, 'r');
+  try {
+    return /^#![ \t]*([^ \t\n]+)/.exec(start.toString('utf8', 0, fs.readSync(fd, start)))?.[1];
+  } finally {
+    fs.closeSync(fd);
+  }
+}

@@ -1,0 +1,58 @@
+import { hostProcess } from '../base/packages.js';
+import type { Loop } from '../base/waiting.js';
+import { BlockingLoop } from '../loop/blocking-loop.js';
+import { FatalSignalListener, trapFatalSignals } from './fatal-signals.js';
+
+/** Does its work on `loop`, which runs to the end before the caller goes. `signal` is what is killing the caller. */
+export type LastWill = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
+
+/** Withdraws a will, and calls back once no listener is left on its account. */
+export type Withdraw = (onWithdrawn: () => void) => void;
+
+const wills = new Set<LastWill>();
+const withdrawing = new Set<LastWill>();
+const signals = new FatalSignalListener(die);
+
+/** Runs `will` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
+export function beforeCallerEnds(will: LastWill, loop: Loop): Withdraw {
+  if (wills.size === 0) hostProcess.on('exit', onExit);
+  wills.add(will);
+  signals.resume();
+  const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
+  if (!loop.blocking) signals.start();
+
+  return (onWithdrawn) => {
+    disarmTraps?.();
+    withdrawing.add(will);
+    if (withdrawing.size === wills.size) signals.suspend();
+    loop.soon(() => {
+      withdrawing.delete(will);
+      wills.delete(will);
+      if (wills.size === 0) removeListeners();
+      onWithdrawn();
+    });
+  };
+}
+
+function onExit(): void {
+  executeWills(undefined);
+}
+
+function die(signal: NodeJS.Signals): void {
+  executeWills(signal);
+  removeListeners();
+  // Any passive listener that is left gets this signal in its turn, and raises it again itself.
+  hostProcess.kill(hostProcess.pid, process.platform === 'win32' && signal === 'SIGHUP' ? 'SIGINT' : signal);
+}
+
+function executeWills(signal: NodeJS.Signals | undefined): void {
+  const loop = new BlockingLoop();
+  for (const will of wills) will(loop, signal);
+  wills.clear();
+  loop.run();
+}
+
+function removeListeners(): void {
+  hostProcess.off('exit', onExit);
+  signals.stop();
+}
