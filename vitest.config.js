@@ -4,6 +4,8 @@ const shared = { setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, poo
 
 export default defineConfig({
   test: {
+    // Most tests wait for a child, so more files than cores can run at once.
+    maxWorkers: 4,
     projects: [
       { test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
       // The same command tests again where koffi cannot load.

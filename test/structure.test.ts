@@ -4,15 +4,45 @@ import { expect, test } from 'vitest';
 import * as library from '../src/index.js';
 import { fromRoot, read } from './support/index.js';
 
-const FLOORS = { cli: 3, testing: 3, exec: 2, capture: 2, options: 1, output: 1, launch: 1, system: 0 };
+const FLOORS = [
+  'base',
+  'host',
+  'loop',
+  'channels stop',
+  'options output',
+  'result',
+  'exec',
+  'live capture',
+  'cli testing',
+];
+const floorOf = (file) => FLOORS.findIndex((folders) => folders.split(' ').includes(file.split('/')[0]));
+
+const files = fs
+  .readdirSync(fromRoot('src'), { recursive: true })
+  .map((file) => file.replaceAll('\\', '/'))
+  .filter((file) => /\/.*\.ts$/.test(file));
+const textOf = (file) => read(fromRoot(`src/${file}`));
+const imports = files.flatMap((file) =>
+  Array.from(textOf(file).matchAll(/from '(\.[^']+)'/g), ([, to]) => ({ file, to: path.posix.join(file, '..', to) })),
+);
 
 test('imports only point down the floors', () => {
-  const files = fs.readdirSync(fromRoot('src'), { recursive: true }).filter((file) => /[/\\].*\.ts$/.test(file));
-  const imports = files.flatMap((file) =>
-    Array.from(read(fromRoot(`src/${file}`)).matchAll(/from '\.\.\/([^/']+)/g), ([, to]) => ({ file, to })),
-  );
-  expect(imports.length).toBeGreaterThan(50);
-  expect(imports.filter(({ file, to }) => !(FLOORS[to] < FLOORS[path.dirname(file)]))).toEqual([]);
+  const across = imports.filter(({ file, to }) => file.split('/')[0] !== to.split('/')[0]);
+  expect(across.length).toBeGreaterThan(50);
+  expect(across.filter(({ file, to }) => !(floorOf(to) >= 0 && floorOf(to) < floorOf(file)))).toEqual([]);
+});
+
+test('only the host asks which system this is, or knows of libc', () => {
+  const asks = (file) =>
+    /process\.(platform|arch)|os\.(platform|type)\b|\b(libc|koffi)\.|Libc\b|\bKoffi\b/.test(textOf(file));
+  expect(files.filter(asks)).toContain('host/index.ts');
+  expect(files.filter((file) => asks(file) && !file.startsWith('host/'))).toEqual([]);
+  expect(imports.filter(({ file, to }) => /^host\/\w+\//.test(to) && !file.startsWith('host/'))).toEqual([]);
+});
+
+test('no folder has more than 15 files', () => {
+  const folders = files.map(path.dirname);
+  expect(folders.filter((folder) => folders.filter((each) => each === folder).length > 15)).toEqual([]);
 });
 
 test('the public surface is exactly this', () => {

@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import os from 'node:os';
-import { findLibc, LINUX, type Libc } from '../host/posix/libc.js';
 import { codeOf, isOutOfDescriptors } from './errors.js';
 
 /** A descriptor that we opened. Closing twice is harmless, and never hits a number that has been reused. */
@@ -28,8 +27,15 @@ export function openFile(path: string, flags: number, mode?: number): Descriptor
   return owned(fs.openSync(path, flags, mode), fs.closeSync);
 }
 
-export function duplicate(libc: Libc, fd: number): Descriptor {
-  return owned(libc.check(libc.fcntl(fd, LINUX.F_DUPFD_CLOEXEC, 3)), libc.close);
+/** Two descriptors on one pipe, file or terminal: what is written to one is read from the other. */
+export interface Pipe {
+  read: Descriptor;
+  write: Descriptor;
+}
+
+export function closePipe(pipe: Partial<Pipe>): void {
+  pipe.read?.close();
+  pipe.write?.close();
 }
 
 /** Not defined on Windows, where it is not needed either. */
@@ -67,13 +73,7 @@ export function requireSpareDescriptors(): void {
 }
 
 /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
-export function readPipe(fd: number, into: Buffer): number | undefined {
-  const libc = findLibc();
-  if (libc !== undefined) {
-    // Spares the exception that `fs` builds for every EAGAIN.
-    const count = libc.read(fd, into, into.length);
-    return count < 0 && libc.koffi.errno() === LINUX.EAGAIN ? undefined : libc.check(count);
-  }
+export function readAvailable(fd: number, into: Buffer): number | undefined {
   return unlessWouldBlock(() => fs.readSync(fd, into, 0, into.length, null));
 }
 

@@ -7,6 +7,14 @@ export function codedError(message: string, code: string | undefined): CodedErro
   return Object.assign(new Error(message), code === undefined ? {} : { code });
 }
 
+export function unsupported(feature: string, reason: string): CodedError {
+  return codedError(`${feature} is not available: ${reason}`, 'ERR_NOT_SUPPORTED');
+}
+
+export function isUnsupported(error: unknown): boolean {
+  return codeOf(error) === 'ERR_NOT_SUPPORTED';
+}
+
 export function errorFromErrno(errno: number): CodedError {
   // libuv has words for most errors, but not for all: ENOEXEC is one that it lacks.
   const name = Object.entries(os.constants.errno).find(([, value]) => value === errno)?.[0] ?? `errno ${errno}`;

@@ -1,4 +1,4 @@
-import vm from 'node:vm';
+import { realProcess } from './realm.js';
 
 /** The build spells this `require`, so that a user's bundler takes the package in. Elsewhere it may not exist. */
 declare const bundlerRequire: (name: string) => unknown;
@@ -19,9 +19,6 @@ const BUNDLED: Record<keyof Packages, () => unknown> = {
 
 const loaded: Partial<Packages> = {};
 
-/** Jest gives modules a copy of `process`, which gets no signals and cannot load ES modules. This is the real one. */
-export const hostProcess: NodeJS.Process = vm.runInThisContext('process');
-
 /** Loads a dependency on first use, synchronously: execa alone takes longer to load than Node does to start. */
 export function loadPackage<Name extends keyof Packages>(name: Name): Packages[Name] {
   loaded[name] ??= (fromBundle(name) ?? hostRequire()(name)) as Packages[Name];
@@ -38,7 +35,7 @@ export function locatePackage(name: string): string | undefined {
 }
 
 function hostRequire(): NodeJS.Require {
-  return hostProcess.getBuiltinModule('node:module').createRequire(import.meta.url ?? __filename);
+  return realProcess.getBuiltinModule('node:module').createRequire(import.meta.url ?? __filename);
 }
 
 function fromBundle(name: keyof Packages): unknown {
@@ -57,5 +54,5 @@ function fromBundle(name: keyof Packages): unknown {
 }
 
 function requireFromHere(name: string): unknown {
-  return hostProcess.getBuiltinModule(name) ?? hostRequire()(name);
+  return realProcess.getBuiltinModule(name) ?? hostRequire()(name);
 }

@@ -22,10 +22,9 @@ export function isSignalName(name: unknown): name is NodeJS.Signals {
 }
 
 /** Whether the signal was sent. The process may be gone, or another user's. */
-export function sendSignal(pid: number, signal: NodeJS.Signals): boolean {
+export function trySignal(pid: number, signal: NodeJS.Signals): boolean {
   try {
-    // Windows has no signals: all that can be done to a process is to end it.
-    return process.kill(pid, process.platform === 'win32' ? 'SIGKILL' : signal);
+    return process.kill(pid, signal);
   } catch {
     return false;
   }

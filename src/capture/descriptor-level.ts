@@ -1,9 +1,9 @@
 import { realClearTimeout, realSetTimeout } from '../base/clock.js';
-import { codedError } from '../base/errors.js';
+import { closePipe, type Pipe } from '../base/descriptors.js';
+import { codedError, unsupported } from '../base/errors.js';
 import type { StreamName } from '../base/vocabulary.js';
 import { DescriptorSink, type Sink } from '../channels/sinks.js';
-import { closePipe, openAnonymousPipe, type Pipe } from '../host/linux/pipes.js';
-import { type Libc, requireLibc, unsupported } from '../host/posix/libc.js';
+import { host } from '../host/index.js';
 import type { Output } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
 import { Drainer } from './drainer.js';
@@ -24,7 +24,7 @@ export function checkDescriptorLevel(): void {
       "descriptors belong to the whole process, and this is a worker thread; use level: 'stream'",
     );
   }
-  requireLibc(FEATURE);
+  host().descriptorControl(FEATURE);
   const scope = currentScope();
   const innermost = scope?.redirection?.frames.at(-1);
   if (innermost && !isWithin(scope?.context.getStore(), (frame) => frame === innermost)) {
@@ -36,7 +36,7 @@ export function checkDescriptorLevel(): void {
 
 /** What `level: 'fd'` adds to a capture: a pipe behind each descriptor that it takes. */
 export class DescriptorLevel {
-  readonly #libc: Libc = requireLibc(FEATURE);
+  readonly #control = host().descriptorControl(FEATURE);
   readonly #scope: Scope;
   readonly #frame: Frame;
   readonly #output: Output;
@@ -54,11 +54,11 @@ export class DescriptorLevel {
   open(forward: Forward): void {
     const targets: Partial<Record<StreamName, number>> = {};
     for (const stream of Object.values(this.#output.streams)) {
-      const pipe = openAnonymousPipe(this.#libc, 'output');
+      const pipe = this.#control.openPipe();
       this.#channels.push({ stream, pipe });
       targets[stream.name] = pipe.write.fd;
     }
-    this.#scope.redirection ??= new DescriptorRedirection(this.#libc, this.#scope);
+    this.#scope.redirection ??= new DescriptorRedirection(this.#control, this.#scope);
     this.#scope.redirection.add(this.#frame, targets);
 
     const taps = this.#channels.map(({ stream, pipe }) => ({
@@ -84,7 +84,7 @@ export class DescriptorLevel {
 
   /** Runs `write` after all that has reached the descriptors, or waits in C's buffers. */
   inOrder(write: () => void): void {
-    this.#libc.fflush(null);
+    this.#control.flushC();
     this.#drainer?.catchUp(write);
   }
 

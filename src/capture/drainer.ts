@@ -1,9 +1,9 @@
 import fs from 'node:fs';
-import { readPipe } from '../base/descriptors.js';
+import { closePipe, type Pipe } from '../base/descriptors.js';
 import { HelperThread, type Job } from '../base/helper-thread.js';
 import { withScratch } from '../channels/sources.js';
-import { closePipe, PIPE_CAPACITY_LIMIT, type Pipe } from '../host/linux/pipes.js';
-import { openTempFile } from '../host/temp-file.js';
+import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
+import { host } from '../host/index.js';
 
 export interface DrainedPipe {
   fd: number;
@@ -159,7 +159,7 @@ export class Drainer {
   /** Bounded, so that a background writer cannot keep us here. Returns whether the pipe has ended. */
   #deliverWaiting(pipe: number, scratch: Buffer): boolean {
     for (let total = 0; total <= PIPE_CAPACITY_LIMIT; ) {
-      const count = readPipe((this.#pipes[pipe] as DrainedPipe).fd, scratch);
+      const count = host().readPipe((this.#pipes[pipe] as DrainedPipe).fd, scratch);
       if (!count) return count === 0;
       total += count;
       this.#deliver(pipe, scratch.subarray(0, count), []);
@@ -171,7 +171,7 @@ export class Drainer {
 /** Without one, a backlog stays in memory. */
 function tryOpenTempFile(): Pipe | undefined {
   try {
-    return openTempFile();
+    return host().openTempFile();
   } catch {
     return undefined;
   }

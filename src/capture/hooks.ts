@@ -1,5 +1,5 @@
 import asyncHooks from 'node:async_hooks';
-import { hostProcess } from '../base/packages.js';
+import { realProcess } from '../base/realm.js';
 import { hookConsole } from './hook-console.js';
 import { hookStreams } from './hook-streams.js';
 import { currentScope, type Frame, publishScope, type Scope } from './scope.js';
@@ -28,14 +28,14 @@ function installHooks(): Scope {
     redirection: undefined,
     removeHooks(): void {
       for (const undo of undos) undo();
-      hostProcess.off('exit', onExit);
+      realProcess.off('exit', onExit);
       context.disable();
       publishScope(undefined);
     },
   };
   const undos = [...hookStreams(scope), ...hookConsole(scope)];
   // First in line, so that what other exit handlers print is not lost with the capture.
-  hostProcess.prependListener('exit', onExit);
+  realProcess.prependListener('exit', onExit);
   publishScope(scope);
   return scope;
 }

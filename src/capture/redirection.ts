@@ -1,35 +1,30 @@
 import type { AsyncHook } from 'node:async_hooks';
 import asyncHooks from 'node:async_hooks';
-import { type Descriptor, duplicate } from '../base/descriptors.js';
 import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import { LINUX, type Libc } from '../host/posix/libc.js';
+import type { BorrowedDescriptor, DescriptorControl } from '../host/host.js';
 import { type Frame, isWithin, type Redirection, type Scope } from './scope.js';
 
 type Targets = Partial<Record<StreamName, number>>;
 
 /** Points descriptors 1 and 2 at the innermost capture that takes them, and back when the last one ends. */
 export class DescriptorRedirection implements Redirection {
-  readonly #libc: Libc;
+  readonly #control: DescriptorControl;
   readonly #scope: Scope;
-  readonly #originals: Record<StreamName, { copy: Descriptor; flags: number }>;
+  readonly #borrowed: Record<StreamName, BorrowedDescriptor>;
   readonly #targets = new Map<Frame, Targets>();
   readonly #exempt = new WeakSet<Frame>();
   /** Where each descriptor points now; absent while it is the original. */
   #current: Targets = {};
   #contextHook: AsyncHook | undefined;
 
-  constructor(libc: Libc, scope: Scope) {
-    this.#libc = libc;
+  constructor(control: DescriptorControl, scope: Scope) {
+    this.#control = control;
     this.#scope = scope;
-    const save = (fd: number): { copy: Descriptor; flags: number } => ({
-      copy: duplicate(libc, fd),
-      flags: libc.fcntl(fd, LINUX.F_GETFD, 0),
-    });
-    const stdout = save(STREAM_FDS.stdout);
+    const stdout = control.borrow(STREAM_FDS.stdout);
     try {
-      this.#originals = { stdout, stderr: save(STREAM_FDS.stderr) };
+      this.#borrowed = { stdout, stderr: control.borrow(STREAM_FDS.stderr) };
     } catch (error) {
-      stdout.copy.close();
+      stdout.original.close();
       throw error;
     }
     for (const name of STREAM_NAMES) releaseCorked(process[name]);
@@ -41,7 +36,7 @@ export class DescriptorRedirection implements Redirection {
   }
 
   originalFd(name: StreamName): number | undefined {
-    return this.#targetOf(name) === undefined ? undefined : this.#originals[name].copy.fd;
+    return this.#targetOf(name) === undefined ? undefined : this.#borrowed[name].original.fd;
   }
 
   add(frame: Frame, targets: Targets): void {
@@ -53,7 +48,7 @@ export class DescriptorRedirection implements Redirection {
     this.update();
     if (this.#targets.size > 0) return;
     this.#contextHook?.disable();
-    for (const { copy } of Object.values(this.#originals)) copy.close();
+    for (const { original } of Object.values(this.#borrowed)) original.close();
     this.#scope.redirection = undefined;
   }
 
@@ -95,16 +90,11 @@ export class DescriptorRedirection implements Redirection {
     for (const name of STREAM_NAMES) {
       const target = captured ? this.#targetOf(name) : undefined;
       if (target === this.#current[name]) continue;
-      const { copy, flags } = this.#originals[name];
       // What C code has buffered belongs to where the descriptor pointed when it was written.
-      this.#libc.fflush(null);
-      this.#libc.check(this.#libc.dup2(target ?? copy.fd, STREAM_FDS[name]));
-      if (target === undefined) {
-        this.#libc.fcntl(STREAM_FDS[name], LINUX.F_SETFD, flags);
-        delete this.#current[name];
-      } else {
-        this.#current[name] = target;
-      }
+      this.#control.flushC();
+      this.#borrowed[name].pointAt(target);
+      if (target === undefined) delete this.#current[name];
+      else this.#current[name] = target;
     }
   }
 
@@ -115,7 +105,7 @@ export class DescriptorRedirection implements Redirection {
       const target = this.#targets.get(frame)?.[stream];
       if (target !== undefined) return target;
     }
-    return stream === name ? undefined : this.#originals[stream].copy.fd;
+    return stream === name ? undefined : this.#borrowed[stream].original.fd;
   }
 }
 

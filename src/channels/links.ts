@@ -1,8 +1,8 @@
 import type { Readable, Writable } from 'node:stream';
 import { ignore } from '../base/errors.js';
+import type { SystemPipe } from '../host/host.js';
+import { host } from '../host/index.js';
 import type { Exit } from '../host/launcher.js';
-import { hasReader, type Pipe } from '../host/linux/pipes.js';
-import { findLibc } from '../host/posix/libc.js';
 
 /** What joins one stage of a pipeline to the next. */
 export interface Link {
@@ -13,12 +13,12 @@ export interface Link {
 /** How a shell script reports that its last command died of SIGPIPE. */
 const SHELL_SIGPIPE_CODE = 141;
 
-export function pipeLink({ write }: Pipe): Link {
+export function pipeLink({ write, hasReader }: SystemPipe): Link {
   // Holding the writing end until the stage exits is what lets us ask whether the reader had gone.
-  if (findLibc() === undefined) write.close();
+  if (hasReader === undefined) write.close();
   return {
     writerExited({ exitCode, signal }: Exit): boolean {
-      const stillRead = hasReader(write);
+      const stillRead = hasReader?.();
       write.close();
       return signal === 'SIGPIPE' ? stillRead !== true : exitCode === SHELL_SIGPIPE_CODE && stillRead === false;
     },
@@ -35,5 +35,5 @@ export function relayLink(from: Readable, to: Writable, sendSigpipe: () => void)
   };
   to.on('error', ignore).once('close', () => from.unpipe(to).once('data', cutOff).resume());
   from.on('error', ignore).pipe(to);
-  return { writerExited: ({ signal }) => signal === 'SIGPIPE' || (wasCutOff && process.platform === 'win32') };
+  return { writerExited: ({ signal }) => signal === 'SIGPIPE' || (wasCutOff && !host().hasSignals) };
 }

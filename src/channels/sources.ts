@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
-import { type Descriptor, readPipe } from '../base/descriptors.js';
+import type { Descriptor } from '../base/descriptors.js';
 import { type Attempt, type Cancel, type Loop, retry } from '../base/waiting.js';
-import { PIPE_CAPACITY_LIMIT, type Pipe } from '../host/linux/pipes.js';
-import { findLibc, LINUX } from '../host/posix/libc.js';
+import { PIPE_CAPACITY_LIMIT, type TempFile } from '../host/host.js';
+import { host } from '../host/index.js';
 
 export interface SourceEvents {
   /** `bytes` are only valid during the call. */
@@ -120,7 +120,7 @@ export class PipeSource extends DescriptorSource {
   }
 
   protected read(into: Buffer): number | undefined {
-    return readPipe(this.descriptor.fd, into);
+    return host().readPipe(this.descriptor.fd, into);
   }
 
   protected watch(attempt: Attempt): Cancel {
@@ -130,13 +130,13 @@ export class PipeSource extends DescriptorSource {
 
 /** Follows a temp file as it grows. */
 export class FileSource extends DescriptorSource {
+  readonly #file: TempFile;
   #position = 0;
   #sizeAtExit: number | undefined;
 
-  constructor(file: Pipe, loop: Loop, events: SourceEvents) {
+  constructor(file: TempFile, loop: Loop, events: SourceEvents) {
     super(file.read, loop, events);
-    // The lock lasts until the last process has closed the writing end, which gives a file the end that a pipe has.
-    findLibc()?.flock(file.write.fd, LINUX.LOCK_EX | LINUX.LOCK_NB);
+    this.#file = file;
   }
 
   sweep(): void {
@@ -153,7 +153,7 @@ export class FileSource extends DescriptorSource {
 
   protected read(into: Buffer): number | undefined {
     // Asked before the read, so that nothing can be written between an empty read and the answer.
-    const writersGone = this.#sizeAtExit !== undefined && !this.#isLocked();
+    const writersGone = this.#sizeAtExit !== undefined && !this.#file.hasWriters();
     // A child that reopens /dev/stdout empties the file.
     if (this.#size() < this.#position) this.#position = 0;
     const count = fs.readSync(this.descriptor.fd, into, 0, into.length, this.#position);
@@ -171,10 +171,6 @@ export class FileSource extends DescriptorSource {
 
   #size(): number {
     return fs.fstatSync(this.descriptor.fd).size;
-  }
-
-  #isLocked(): boolean {
-    return (findLibc()?.flock(this.descriptor.fd, LINUX.LOCK_EX | LINUX.LOCK_NB) ?? 0) < 0;
   }
 }
 

@@ -1,9 +1,9 @@
 import { now } from '../base/clock.js';
 import { fillClosedStdio } from '../base/descriptors.js';
-import { ignore } from '../base/errors.js';
+import { ignore, isUnsupported } from '../base/errors.js';
 import type { StreamName } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
-import { chooseLauncher, isUnsupported } from '../host/choose-launcher.js';
+import { chooseLauncher } from '../host/choose-launcher.js';
 import type { Child } from '../host/launcher.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { Sequence, type Steps } from '../loop/sequence.js';

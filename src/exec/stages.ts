@@ -1,9 +1,9 @@
 import { ignore } from '../base/errors.js';
-import { sendSignal } from '../base/signals.js';
+import { uniqueId } from '../base/unique-id.js';
 import type { Loop } from '../base/waiting.js';
 import type { Link } from '../channels/links.js';
+import { host } from '../host/index.js';
 import type { Child, Exit, Launcher } from '../host/launcher.js';
-import { uniqueId } from '../host/temp-file.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { type Cause, judgeExit } from '../result/cause.js';
 import type { StageEnding } from '../result/outcome.js';
@@ -72,7 +72,7 @@ export class Stages {
 
   signal(index: number, signal: NodeJS.Signals): boolean {
     const { ended = true, child } = this.#launched[index] ?? {};
-    return !ended && child?.pid !== undefined && sendSignal(child.pid, signal);
+    return !ended && child?.pid !== undefined && host().sendSignal(child.pid, signal);
   }
 
   release(): void {

@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
-import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
+import { closePipe, type Descriptor, O_NONBLOCK, openFile, type Pipe } from '../base/descriptors.js';
 import { codedError, explained } from '../base/errors.js';
 import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import type { Cancel, Loop } from '../base/waiting.js';
 import { type Link, pipeLink, relayLink } from '../channels/links.js';
 import { DescriptorSink, StreamSink } from '../channels/sinks.js';
 import { FileSource, PipeSource, type Source, type SourceEvents, StreamSource } from '../channels/sources.js';
+import type { PipeUse, SystemPipe, TempFile } from '../host/host.js';
+import { host } from '../host/index.js';
 import type { Child, Endpoint, LaunchRequest } from '../host/launcher.js';
-import { closePipe, openPipes, type Pipe, type PipeUse, wakeOpeners } from '../host/linux/pipes.js';
-import { openTempFile } from '../host/temp-file.js';
 import type { ExecPlan, Input } from '../options/plan-exec.js';
 import type { Output } from '../output/output.js';
 import type { InputChannel } from './input.js';
@@ -50,17 +50,17 @@ export class Wiring {
     if (this.input !== undefined) uses.push('input');
     uses.push(...stages.slice(1).map((): PipeUse => 'link'));
     // Only Linux refuses to open /dev/stdout on one of Node's pipes, and elsewhere real ones cost a process.
-    const pipes = process.platform === 'linux' || needsDescriptors || stages.length > 1 ? openPipes(uses) : undefined;
+    const pipes = host().openPipes(uses, needsDescriptors || stages.length > 1);
     for (const pipe of pipes ?? []) this.#adopt(pipe);
 
     for (const name of names) {
       const isFile = channel === 'file' || (pipes === undefined && needsDescriptors);
-      const pipe = isFile ? this.#adopt(openTempFile()) : pipes?.shift();
+      const pipe = isFile ? this.#adopt(host().openTempFile()) : pipes?.shift();
       this.#outputs[name] = pipe ? { pipe, isFile } : 'pipe';
       if (pipe) this.#handedOver.push(pipe.write);
     }
     if (this.input !== undefined) {
-      this.#inputPipe = pipes?.shift() ?? (this.#loop.blocking ? this.#adopt(openTempFile()) : undefined);
+      this.#inputPipe = pipes?.shift() ?? (this.#loop.blocking ? this.#adopt(host().openTempFile()) : undefined);
       this.#stdin = this.#inputPipe?.read.fd ?? 'pipe';
       if (this.#inputPipe) this.#handedOver.push(this.#inputPipe.read);
     }
@@ -97,7 +97,9 @@ export class Wiring {
       return writers.map(({ streams }) => new StreamSource(streams?.[name] as Readable, events));
     }
     const { pipe, isFile } = channel;
-    return [isFile ? new FileSource(pipe, this.#loop, events) : new PipeSource(pipe.read, this.#loop, events)];
+    return [
+      isFile ? new FileSource(pipe as TempFile, this.#loop, events) : new PipeSource(pipe.read, this.#loop, events),
+    ];
   }
 
   connectInput(first: Child | undefined): InputChannel {
@@ -135,8 +137,12 @@ export class Wiring {
     return typeof channel === 'string' ? channel : channel.pipe.write.fd;
   }
 
-  #adopt(pipe: Pipe): Pipe {
-    this.#cleanups.push(wakeOpeners(pipe, this.#loop), () => closePipe(pipe));
+  #adopt(pipe: SystemPipe): Pipe {
+    pipe.maintain?.(this.#loop);
+    this.#cleanups.push(
+      () => pipe.release?.(),
+      () => closePipe(pipe),
+    );
     return pipe;
   }
 
@@ -144,7 +150,7 @@ export class Wiring {
     try {
       const stats = fs.statSync(path);
       if (stats.isDirectory()) throw codedError('it is a directory', 'EISDIR');
-      if (stats.isFIFO() && !this.#loop.blocking && process.platform === 'linux') {
+      if (stats.isFIFO() && !this.#loop.blocking && host().opensFifosEarly) {
         // Opening a FIFO waits for its writer, and the event loop must not.
         const fd = fs.openSync(path, fs.constants.O_RDONLY | O_NONBLOCK);
         this.input = new (process.getBuiltinModule('node:net').Socket)({ fd, readable: true, writable: false });

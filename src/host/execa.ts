@@ -1,10 +1,9 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Options, ResultPromise } from 'execa';
-import { codedError, ignore } from '../base/errors.js';
+import { ignore } from '../base/errors.js';
 import { loadPackage } from '../base/packages.js';
 import type { Loop } from '../base/waiting.js';
 import type { Child, LaunchEvents, LaunchRequest } from './launcher.js';
-import { existingCandidates } from './posix/lookup.js';
 
 /** The portable launcher. execa only starts the program: output, time limits and clean-up are the same for all. */
 export function launchWithExeca(request: LaunchRequest, _loop: Loop, events: LaunchEvents): Child {
@@ -24,7 +23,6 @@ export function launchWithExeca(request: LaunchRequest, _loop: Loop, events: Lau
 
 /** Also valid for `child_process.spawn`. */
 export function execaOptions(request: LaunchRequest): Options {
-  if (process.platform === 'win32') checkWindowsCommand(request);
   const { cwd, env, stdio } = request;
   const passive = { extendEnv: false, buffer: false, reject: false, cleanup: false, windowsHide: false };
   return { ...passive, env, stdio, verbose: 'none', ...(cwd === undefined ? {} : { cwd }) } as Options;
@@ -51,14 +49,5 @@ function start(request: LaunchRequest, events: LaunchEvents): ResultPromise | un
     return undefined;
   } finally {
     channel.unsubscribe(remember);
-  }
-}
-
-/** execa hands whatever is not an .exe to cmd.exe, which reports a missing command as exit code 1. */
-function checkWindowsCommand(request: LaunchRequest): void {
-  const [found] = existingCandidates(request);
-  if (found === undefined) throw codedError('not on PATH', 'ENOENT');
-  if (/\.(?:cmd|bat)$/i.test(found.location) && request.args.some((arg) => /[\r\n]/.test(arg))) {
-    throw codedError('a batch file cannot be given an argument with a line break', 'EINVAL');
   }
 }

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { hostProcess, locatePackage } from '../base/packages.js';
+import { locatePackage } from '../base/packages.js';
+import { realProcess } from '../base/realm.js';
 
 export interface PollHandle {
   close(): void;
@@ -32,7 +33,7 @@ export function loadKoffi(): Koffi {
     const binary = `@koromix/koffi-linux-${arch}/${flavour}_${arch}/koffi.node`;
     const addon = { exports: {} as Koffi };
     try {
-      hostProcess.dlopen(addon, findBinary(entry, binary), RTLD_LAZY | RTLD_NODELETE);
+      realProcess.dlopen(addon, findBinary(entry, binary), RTLD_LAZY | RTLD_NODELETE);
       return addon.exports;
     } catch (error) {
       firstError ??= error;
@@ -46,5 +47,5 @@ function findBinary(entry: string, binary: string): string {
   if (fs.existsSync(nested)) return nested;
   const sibling = path.join(entry, '../..', binary);
   if (fs.existsSync(sibling)) return sibling;
-  return hostProcess.getBuiltinModule('node:module').createRequire(entry).resolve(binary);
+  return realProcess.getBuiltinModule('node:module').createRequire(entry).resolve(binary);
 }

@@ -39,3 +39,5 @@ export interface Child {
 
 /** Starts a program on three descriptors, and tells how it ended. It may throw in place of `onStartError`. */
 export type Launcher = (request: LaunchRequest, loop: Loop, events: LaunchEvents) => Child;
+
+export const NATIVE_LAUNCHER = "launcher: 'native'";

@@ -3,18 +3,17 @@ import os from 'node:os';
 import path from 'node:path';
 import { openFile } from '../base/descriptors.js';
 import { explained } from '../base/errors.js';
-import type { Pipe } from './linux/pipes.js';
+import { uniqueId } from '../base/unique-id.js';
+import type { TempFile } from './host.js';
 
 /** A file with no name, so that nothing is left even if we are killed. Each end has a position of its own. */
-export function openTempFile(): Pipe {
-  const { O_WRONLY, O_RDONLY, O_CREAT, O_EXCL, O_APPEND } = fs.constants;
-  // On Windows O_APPEND gives a handle without write access, which many programs refuse.
-  const append = process.platform === 'win32' ? 0 : O_APPEND;
+export function openUnnamedFile(writeFlags: number): TempFile {
+  const { O_WRONLY, O_RDONLY, O_CREAT, O_EXCL } = fs.constants;
   const name = path.join(os.tmpdir(), `capture-exec-${uniqueId()}`);
   try {
-    const write = openFile(name, O_WRONLY | O_CREAT | O_EXCL | append, 0o600);
+    const write = openFile(name, O_WRONLY | O_CREAT | O_EXCL | writeFlags, 0o600);
     try {
-      return { write, read: openFile(name, O_RDONLY) };
+      return { write, read: openFile(name, O_RDONLY), hasWriters: () => false };
     } catch (error) {
       write.close();
       throw error;
@@ -24,11 +23,4 @@ export function openTempFile(): Pipe {
   } catch (error) {
     throw explained(`cannot create a temp file in ${os.tmpdir()}`, error);
   }
-}
-
-/** Unique across processes and threads, even in a test that has mocked `Math.random`. */
-export function uniqueId(): string {
-  return [process.pid, process.uptime() * 1e9, Math.random() * 2 ** 48]
-    .map((n) => Math.floor(n).toString(36))
-    .join('-');
 }

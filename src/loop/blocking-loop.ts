@@ -1,15 +1,14 @@
 import { now, sleep } from '../base/clock.js';
 import { type Attempt, type Cancel, type Direction, type Loop, retry } from '../base/waiting.js';
-import { findLibc, LINUX } from '../host/posix/libc.js';
+import type { Readiness } from '../host/host.js';
+import { host } from '../host/index.js';
 
 interface Timer {
   due: number;
   callback: () => void;
 }
 
-interface Watcher {
-  fd: number;
-  direction: Direction;
+interface Watcher extends Readiness {
   attempt: Attempt;
 }
 
@@ -33,7 +32,7 @@ export class BlockingLoop implements Loop {
   }
 
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel {
-    if (findLibc() === undefined) return retry(this, attempt);
+    if (host().awaitDescriptors === undefined) return retry(this, attempt);
     const watcher = { fd, direction, attempt };
     this.#watchers.add(watcher);
     return () => this.#watchers.delete(watcher);
@@ -52,20 +51,14 @@ export class BlockingLoop implements Loop {
   }
 
   #wait(ms: number): void {
-    const libc = findLibc();
     const watchers = [...this.#watchers];
-    if (libc === undefined || watchers.length === 0) {
+    if (watchers.length === 0) {
       sleep(ms);
       return;
     }
-    // A struct pollfd is the descriptor, then the events asked for and those found, 16 bits each.
-    const entries = new Int32Array(watchers.length * 2);
-    watchers.forEach(({ fd, direction }, index) => {
-      entries.set([fd, direction === 'read' ? LINUX.POLLIN : LINUX.POLLOUT], index * 2);
-    });
-    libc.poll(entries, watchers.length, Math.ceil(ms));
-    watchers.forEach((watcher, index) => {
-      if ((entries[index * 2 + 1] ?? 0) >>> 16 !== 0 && this.#watchers.has(watcher)) watcher.attempt();
-    });
+    const ready = host().awaitDescriptors?.(watchers, ms);
+    for (const [index, watcher] of watchers.entries()) {
+      if (ready?.[index] && this.#watchers.has(watcher)) watcher.attempt();
+    }
   }
 }

@@ -2,7 +2,7 @@ import asyncHooks from 'node:async_hooks';
 import { now, realClearTimeout, realSetImmediate, realSetTimeout } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { type Attempt, type Cancel, type Direction, type Loop, retry } from '../base/waiting.js';
-import { findLibc } from '../host/posix/libc.js';
+import { host } from '../host/index.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
@@ -38,15 +38,14 @@ export class EventLoop implements Loop {
   }
 
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel {
-    const libc = findLibc();
-    if (libc === undefined) return retry(this, attempt);
+    const { watchDescriptor } = host();
+    if (watchDescriptor === undefined) return retry(this, attempt);
     let cancelled = false;
-    const events = { readable: direction === 'read', writable: direction === 'write' };
-    // koffi calls back outside Node's callback scope, where promises would not run and errors would be lost.
-    const handle = libc.koffi.node.poll(fd, events, () => this.soon(() => cancelled || attempt()));
+    // The host calls back outside Node's callback scope, where promises would not run and errors would be lost.
+    const stop = watchDescriptor({ fd, direction }, () => this.soon(() => cancelled || attempt()));
     return () => {
       cancelled = true;
-      handle.close();
+      stop();
     };
   }
 }

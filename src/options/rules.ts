@@ -1,5 +1,6 @@
 import { findCodec } from '../base/encodings.js';
 import { isSignalName } from '../base/signals.js';
+import { host } from '../host/index.js';
 import { hasMethod, isBytes, isCString, isListOf, isPath, isRecord, isWritable, toList } from './shapes.js';
 import type { CaptureOptions, ExecOptions, OutputOptions, StageOptions, WaitForOptions } from './types.js';
 
@@ -30,8 +31,7 @@ export const SIGNAL_NAME: Rule = { accepts: "a signal name such as 'SIGTERM'", t
 export const LAUNCHER: Rule = oneOf('auto', 'native', 'execa');
 
 export function isExitCode(value: unknown): boolean {
-  const largest = process.platform === 'win32' ? 0xffff_ffff : 255;
-  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= largest;
+  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= host().commands.largestExitCode;
 }
 
 export function isPerStream(tee: unknown): tee is { stdout?: unknown; stderr?: unknown } {

@@ -1,4 +1,4 @@
-import { reserveBuffer } from '../host/linux/memory.js';
+import { host } from '../host/index.js';
 
 const MIB = 1024 * 1024;
 
@@ -76,4 +76,11 @@ export class Collector {
       return reserveBuffer(size);
     }
   }
+}
+
+/** Address space that costs memory only as it is written to. */
+function reserveBuffer(size: number): Buffer {
+  const reserved = Buffer.allocUnsafeSlow(size);
+  host().expectFilling?.(reserved);
+  return reserved;
 }

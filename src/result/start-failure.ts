@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
+import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
-import { existingCandidates, isBareName } from '../host/posix/lookup.js';
+import { existing, isBareName } from '../host/lookup.js';
 import { type Cause, notStarted } from './cause.js';
 
 const SHEBANG_LIMIT = 256;
@@ -40,7 +41,7 @@ function explainCwd(cwd: string | undefined): Cause | undefined {
 }
 
 function explainProgram(program: Program, code: string): Cause {
-  const locations = Array.from(existingCandidates(program), ({ location }) => location);
+  const locations = Array.from(existing(host().commands.candidates(program), program.cwd), ({ location }) => location);
   const location = locations.find((each) => !accessError(each) && fs.statSync(each).isFile()) ?? locations[0];
   if (location === undefined) return explainMissing(program, code);
   const unusable = (fault: string, as: string): Cause => ({

@@ -1,5 +1,6 @@
-import { hostProcess } from '../base/packages.js';
+import { realProcess } from '../base/realm.js';
 import type { Loop } from '../base/waiting.js';
+import { host } from '../host/index.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { FatalSignalListener, trapFatalSignals } from './fatal-signals.js';
 
@@ -15,7 +16,7 @@ const signals = new FatalSignalListener(die);
 
 /** Runs `will` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
 export function beforeCallerEnds(will: LastWill, loop: Loop): Withdraw {
-  if (wills.size === 0) hostProcess.on('exit', onExit);
+  if (wills.size === 0) realProcess.on('exit', onExit);
   wills.add(will);
   signals.resume();
   const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
@@ -42,7 +43,7 @@ function die(signal: NodeJS.Signals): void {
   executeWills(signal);
   removeListeners();
   // Any passive listener that is left gets this signal in its turn, and raises it again itself.
-  hostProcess.kill(hostProcess.pid, process.platform === 'win32' && signal === 'SIGHUP' ? 'SIGINT' : signal);
+  host().raise(signal);
 }
 
 function executeWills(signal: NodeJS.Signals | undefined): void {
@@ -53,6 +54,6 @@ function executeWills(signal: NodeJS.Signals | undefined): void {
 }
 
 function removeListeners(): void {
-  hostProcess.off('exit', onExit);
+  realProcess.off('exit', onExit);
   signals.stop();
 }

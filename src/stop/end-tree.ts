@@ -1,10 +1,7 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { now } from '../base/clock.js';
-import { loadPackage } from '../base/packages.js';
-import { sendSignal } from '../base/signals.js';
+import { trySignal } from '../base/signals.js';
 import { type Loop, retry } from '../base/waiting.js';
-import { runUtility } from '../host/utility.js';
+import { host } from '../host/index.js';
 import type { ProcessTree } from './process-tree.js';
 
 export interface StopPolicy {
@@ -18,26 +15,22 @@ const INTERRUPT_GRACE_MS = 1000;
 
 /** Sends `killSignal` to the whole tree, SIGKILL after the grace, and calls back once all of it is gone. */
 export function endTree(tree: ProcessTree, policy: StopPolicy, loop: Loop, onGone: () => void): void {
-  if (process.platform === 'win32') {
-    taskKill(tree, loop, onGone);
+  const { trees } = host();
+  if ('end' in trees) {
+    trees.end(tree.roots(), loop, () => {
+      for (const pid of tree.roots()) host().sendSignal(pid, 'SIGKILL');
+      loop.soon(onGone);
+    });
     return;
   }
   const members = tree.search();
-  if (
-    members !== undefined &&
-    !tree.usesProc &&
-    !tree.blind &&
-    !loop.blocking &&
-    treeKillCanRun() &&
-    tree.roots().length > 0
-  ) {
-    // tree-kill signals once and forgets, so those who ignore it are followed up from the search above.
-    treeKill(tree, policy.killSignal, () => outlast(tree, policy, loop, new Set(members), onGone));
-  } else {
-    const asked = new Set([...tree.roots(), ...(members ?? [])]);
-    for (const pid of asked) askToEnd(pid, policy.killSignal);
-    outlast(tree, policy, loop, asked, onGone);
-  }
+  // tree-kill signals once and forgets, so those who ignore it are followed up from the search above.
+  const followUp = (): void => outlast(tree, policy, loop, new Set(members), onGone);
+  if (members && !tree.blind && !loop.blocking && tree.table?.signalTrees?.(tree.roots(), policy.killSignal, followUp))
+    return;
+  const asked = new Set([...tree.roots(), ...(members ?? [])]);
+  for (const pid of asked) askToEnd(pid, policy.killSignal);
+  outlast(tree, policy, loop, asked, onGone);
 }
 
 /** Ctrl-C has reached the command too, and a second signal would cut its clean-up short. So wait a little first. */
@@ -64,7 +57,7 @@ function outlast(tree: ProcessTree, policy: StopPolicy, loop: Loop, asked: Set<n
     if (!killing && reachable(tree.survivors())?.length) return false;
     const members = reachable(tree.search());
     for (const pid of members ?? tree.roots()) {
-      if (killing && (!sendSignal(pid, 'SIGKILL') || tree.blind)) beyondReach.add(pid);
+      if (killing && (!trySignal(pid, 'SIGKILL') || tree.blind)) beyondReach.add(pid);
       if (!killing && !asked.has(pid)) askToEnd(pid, policy.killSignal);
       asked.add(pid);
     }
@@ -73,7 +66,7 @@ function outlast(tree: ProcessTree, policy: StopPolicy, loop: Loop, asked: Set<n
     if (emptySearches === 2 || now() > killAt + GIVE_UP_MS) {
       stopRetrying();
       // Harmless to one that has exited; needed for one that the table hides, as /proc does under hidepid.
-      for (const pid of tree.roots()) sendSignal(pid, 'SIGKILL');
+      for (const pid of tree.roots()) trySignal(pid, 'SIGKILL');
       onGone();
     }
     return emptySearches > 0;
@@ -82,41 +75,5 @@ function outlast(tree: ProcessTree, policy: StopPolicy, loop: Loop, asked: Set<n
 
 function askToEnd(pid: number, signal: NodeJS.Signals): void {
   // A stopped process handles no signal until it is continued.
-  if (sendSignal(pid, signal)) sendSignal(pid, 'SIGCONT');
-}
-
-function treeKill(tree: ProcessTree, signal: NodeJS.Signals, onSent: () => void): void {
-  const roots = tree.roots();
-  let pending = roots.length;
-  for (const pid of roots) loadPackage('tree-kill')(pid, signal, () => --pending === 0 && onSent());
-}
-
-/** tree-kill crashes the process if the program that it lists children with is missing. */
-function treeKillCanRun(): boolean {
-  const lister = process.platform === 'darwin' ? 'pgrep' : 'ps';
-  try {
-    return (process.env.PATH ?? '').split(':').some((folder) => fs.existsSync(path.join(folder, lister)));
-  } catch {
-    return false;
-  }
-}
-
-/** Windows ends a tree in one forceful step. */
-function taskKill(tree: ProcessTree, loop: Loop, onGone: () => void): void {
-  const endRoots = (): void => {
-    for (const pid of tree.roots()) sendSignal(pid, 'SIGKILL');
-    loop.soon(onGone);
-  };
-  if (!loop.blocking && tree.roots().length > 0) {
-    treeKill(tree, 'SIGKILL', endRoots);
-    return;
-  }
-  for (const pid of tree.roots()) {
-    try {
-      runUtility('taskkill', ['/pid', String(pid), '/T', '/F']);
-    } catch {
-      // It had just ended, or we can end only the command itself.
-    }
-  }
-  endRoots();
+  if (trySignal(pid, signal)) trySignal(pid, 'SIGCONT');
 }

@@ -1,8 +1,8 @@
 import { ignore } from '../base/errors.js';
-import { hostProcess } from '../base/packages.js';
+import { isMainThread, realProcess } from '../base/realm.js';
 import type { Cancel, Loop } from '../base/waiting.js';
-import { type Override, saveDisposition, trapSignal } from '../host/linux/dispositions.js';
-import { findLibc, type Libc } from '../host/posix/libc.js';
+import type { Dispositions, Override } from '../host/host.js';
+import { host } from '../host/index.js';
 
 type OnFatal = (signal: NodeJS.Signals) => void;
 
@@ -28,13 +28,13 @@ export class FatalSignalListener {
   start(): void {
     if (this.#listening) return;
     this.#listening = true;
-    const libc = libcForSignals();
+    const dispositions = ownDispositions();
     for (const signal of FATAL_SIGNALS) {
-      if (libc && !this.#originals.has(signal) && hostProcess.listenerCount(signal) === 0) {
-        this.#originals.set(signal, saveDisposition(libc, signal));
+      if (dispositions && !this.#originals.has(signal) && realProcess.listenerCount(signal) === 0) {
+        this.#originals.set(signal, dispositions.save(signal));
       }
       // First in line, so as to count a `once` listener before it removes itself.
-      hostProcess.prependListener(signal, this.#listener);
+      realProcess.prependListener(signal, this.#listener);
     }
   }
 
@@ -44,13 +44,13 @@ export class FatalSignalListener {
    */
   suspend(): void {
     for (const [signal, useOriginal] of this.#listening ? this.#originals : []) {
-      if (hostProcess.listenerCount(signal) === 1 && !this.#suspended.has(signal))
+      if (realProcess.listenerCount(signal) === 1 && !this.#suspended.has(signal))
         this.#suspended.set(signal, useOriginal());
     }
   }
 
   resume(): void {
-    for (const [signal, override] of this.#suspended) if (hostProcess.listenerCount(signal) > 0) override.restore();
+    for (const [signal, override] of this.#suspended) if (realProcess.listenerCount(signal) > 0) override.restore();
     this.#suspended.clear();
   }
 
@@ -58,8 +58,8 @@ export class FatalSignalListener {
     if (!this.#listening) return;
     this.#listening = false;
     for (const signal of FATAL_SIGNALS) {
-      hostProcess.off(signal, this.#listener);
-      if (hostProcess.listenerCount(signal) === 0) this.#originals.get(signal)?.();
+      realProcess.off(signal, this.#listener);
+      if (realProcess.listenerCount(signal) === 0) this.#originals.get(signal)?.();
     }
     this.resume();
   }
@@ -67,9 +67,9 @@ export class FatalSignalListener {
 
 /** The same for a blocking call, during which listeners cannot run. Without libc, the caller dies at once and alone. */
 export function trapFatalSignals(loop: Loop, onFatal: OnFatal): Cancel {
-  const libc = libcForSignals();
-  if (libc === undefined) return ignore;
-  const traps = FATAL_SIGNALS.filter(isFatal).map((signal) => ({ signal, trap: trapSignal(libc, signal) }));
+  const dispositions = ownDispositions();
+  if (dispositions === undefined) return ignore;
+  const traps = FATAL_SIGNALS.filter(isFatal).map((signal) => ({ signal, trap: dispositions.trap(signal) }));
   const disarm = (): void => {
     stopChecking();
     const [caught] = traps.splice(0).filter(({ trap }) => trap.restore());
@@ -87,12 +87,12 @@ export function trapFatalSignals(loop: Loop, onFatal: OnFatal): Cancel {
 function isFatal(signal: NodeJS.Signals): boolean {
   type Counter = { count?: number } | undefined;
   const signalExit4: Counter = Reflect.get(globalThis, Symbol.for('signal-exit emitter'));
-  const signalExit3: Counter = Reflect.get(hostProcess, '__signal_exit_emitter__');
-  const others = hostProcess.listeners(signal).filter((listener) => !(PASSIVE in listener));
+  const signalExit3: Counter = Reflect.get(realProcess, '__signal_exit_emitter__');
+  const others = realProcess.listeners(signal).filter((listener) => !(PASSIVE in listener));
   return others.length <= (signalExit4?.count ?? 0) + (signalExit3?.count ?? 0);
 }
 
-/** Signals are the main thread's business. Node disables `abort` in the others; asking `worker_threads` is slow. */
-function libcForSignals(): Libc | undefined {
-  return 'disabled' in hostProcess.abort ? undefined : findLibc();
+/** Signals are the main thread's business. */
+function ownDispositions(): Dispositions | undefined {
+  return isMainThread ? host().dispositions : undefined;
 }

@@ -1,5 +1,6 @@
 import { isOutOfDescriptors } from '../base/errors.js';
-import { hasProc, type ProcessEntry, procTable, psTable, targetOf, variableOf } from '../host/linux/proc.js';
+import type { ProcessEntry, ProcessTable } from '../host/host.js';
+import { host } from '../host/index.js';
 
 /** Lists every run that a process descends from, so that a run inside a run is found by both. */
 export const MARKER_VARIABLE = 'CAPTURE_EXEC_RUNS';
@@ -21,19 +22,20 @@ export interface TreeClues {
  * the terminal. With /proc, orphans are known by the marker, or by writing to the command's output.
  */
 export class ProcessTree {
-  readonly usesProc: boolean = hasProc();
+  readonly table: ProcessTable | undefined;
   readonly roots: () => number[];
   /** There is neither /proc nor `ps`: we know only our own children, and cannot see them die. */
   blind = false;
-  readonly #table = this.usesProc ? procTable : psTable;
   readonly #marker: string;
   readonly #channels: Set<string | undefined>;
   #members: ProcessEntry[] = [];
 
   constructor({ roots, marker, channelFds }: TreeClues) {
+    const { trees } = host();
+    this.table = 'table' in trees ? trees.table() : undefined;
     this.roots = roots;
     this.#marker = marker;
-    this.#channels = new Set(this.usesProc ? channelFds.flatMap((fd) => targetOf(process.pid, fd) ?? []) : []);
+    this.#channels = new Set(channelFds.flatMap((fd) => this.table?.targetOf?.(process.pid, fd) ?? []));
   }
 
   /** Searches the whole process table. Members found earlier stay members when they are orphaned. */
@@ -43,7 +45,7 @@ export class ProcessTree {
 
   /** Checks only on the members already found, which is far cheaper. */
   survivors(): number[] | undefined {
-    return this.#update(() => this.#table.survivors(this.#members));
+    return this.#update(() => this.table?.survivors(this.#members) ?? []);
   }
 
   /** Returns `undefined` for "try again". */
@@ -59,7 +61,7 @@ export class ProcessTree {
   }
 
   #findMembers(): ProcessEntry[] {
-    const all = this.#table.list();
+    const all = this.table?.list() ?? [];
     const roots = this.roots();
     const known = new Map(this.#members.map(({ pid, started }) => [pid, started]));
     const found = new Set(
@@ -74,9 +76,8 @@ export class ProcessTree {
   }
 
   #bearsMark(pid: number): boolean {
-    if (!this.usesProc) return false;
-    if (variableOf(pid, MARKER_VARIABLE)?.split(',').includes(this.#marker)) return true;
+    if (this.table?.variableOf?.(pid, MARKER_VARIABLE)?.split(',').includes(this.#marker)) return true;
     // Only as stdout or stderr: a server such as ssh's master may have been handed the pipe under another number.
-    return this.#channels.size > 0 && [1, 2].some((fd) => this.#channels.has(targetOf(pid, fd)));
+    return this.#channels.size > 0 && [1, 2].some((fd) => this.#channels.has(this.table?.targetOf?.(pid, fd)));
   }
 }

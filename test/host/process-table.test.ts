@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { procTable, psTable } from '../../src/host/linux/proc.js';
+import { procTable } from '../../src/host/linux/proc.js';
+import { psTable } from '../../src/host/posix/ps.js';
 import { observe } from '../support/index.js';
 
 test.each([

@@ -5,11 +5,11 @@ import path from 'node:path';
 import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
-import { findLibc } from '../../src/host/posix/libc.js';
+import { host } from '../../src/host/index.js';
 import { captureExec, captureExecSync } from '../../src/index.js';
 import { statusOf } from './leaks.js';
 
-export const hasKoffi = findLibc() !== undefined;
+export const hasKoffi = host().awaitDescriptors !== undefined;
 export const hasGcc = spawnSync('gcc', ['--version']).status === 0;
 if (process.env.CI && process.platform === 'linux' && !hasGcc) throw new Error('CI must have gcc');
 

@@ -1,5 +1,6 @@
 import os from 'node:os';
-import type { Libc } from '../posix/libc.js';
+import type { Override } from '../host.js';
+import type { LinuxLibc } from './libc.js';
 
 // struct sigaction, in glibc and musl alike: the handler, a 128-byte mask, then the flags.
 const ACTION_SIZE = 152;
@@ -9,15 +10,8 @@ const SA_RESETHAND = 0x8000_0000;
 
 let trapAction: Buffer | undefined;
 
-export interface Override {
-  /** Whether the disposition is the default one. For a trap, that means the signal has come. */
-  isDefault(): boolean;
-  /** Puts the earlier disposition back, and answers as `isDefault` would have at that instant. */
-  restore(): boolean;
-}
-
 /** Notes what a signal does now, and returns how to make it do that again. */
-export function saveDisposition(libc: Libc, signal: NodeJS.Signals): () => Override {
+export function saveDisposition(libc: LinuxLibc, signal: NodeJS.Signals): () => Override {
   const action = swap(libc, signal, null);
   return () => override(libc, signal, action);
 }
@@ -26,7 +20,7 @@ export function saveDisposition(libc: Libc, signal: NodeJS.Signals): () => Overr
  * Notices a signal while JavaScript cannot run a handler. The handler is a C function that does nothing of note, and
  * the kernel resets the disposition on delivery, which we can see afterwards.
  */
-export function trapSignal(libc: Libc, signal: NodeJS.Signals): Override {
+export function trapSignal(libc: LinuxLibc, signal: NodeJS.Signals): Override {
   if (trapAction === undefined) {
     trapAction = Buffer.alloc(ACTION_SIZE);
     trapAction.writeBigUInt64LE(BigInt(libc.dlsym(null, 'getpid')));
@@ -35,7 +29,7 @@ export function trapSignal(libc: Libc, signal: NodeJS.Signals): Override {
   return override(libc, signal, trapAction);
 }
 
-function override(libc: Libc, signal: NodeJS.Signals, action: Buffer): Override {
+function override(libc: LinuxLibc, signal: NodeJS.Signals, action: Buffer): Override {
   const earlier = swap(libc, signal, action);
   return {
     isDefault: () => swap(libc, signal, null).readBigUInt64LE() === 0n,
@@ -43,7 +37,7 @@ function override(libc: Libc, signal: NodeJS.Signals, action: Buffer): Override 
   };
 }
 
-function swap(libc: Libc, signal: NodeJS.Signals, next: Buffer | null): Buffer {
+function swap(libc: LinuxLibc, signal: NodeJS.Signals, next: Buffer | null): Buffer {
   const previous = Buffer.allocUnsafe(ACTION_SIZE).fill(0);
   libc.sigaction(os.constants.signals[signal], next, previous);
   return previous;

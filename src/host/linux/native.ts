@@ -1,14 +1,15 @@
 import { owned } from '../../base/descriptors.js';
-import { codedError, codeOf } from '../../base/errors.js';
+import { codedError, codeOf, isOutOfDescriptors, messageOf, unsupported } from '../../base/errors.js';
 import { retry } from '../../base/waiting.js';
-import type { Launcher, LaunchRequest } from '../launcher.js';
-import type { Libc } from '../posix/libc.js';
-import { existingCandidates, isBareName } from '../posix/lookup.js';
+import { type Launcher, type LaunchRequest, NATIVE_LAUNCHER } from '../launcher.js';
+import { existing, isBareName } from '../lookup.js';
+import { posixCommands } from '../posix/commands.js';
+import type { LinuxLibc } from './libc.js';
 import { bindSpawnCalls, type SpawnCalls } from './posix-spawn.js';
 
 /** Starts by posix_spawn, which unlike fork does not copy the caller's page tables, and waits on a pidfd. */
-export function createNativeLauncher(libc: Libc): Launcher {
-  const calls = bindSpawnCalls(libc);
+export function createNativeLauncher(libc: LinuxLibc): Launcher {
+  const calls = requireSpawnCalls(libc);
   return (request, loop, events) => {
     const pid = spawnFromPath(calls, request);
     const pidfd = owned(calls.openPidfd(pid), libc.close);
@@ -29,11 +30,20 @@ export function createNativeLauncher(libc: Libc): Launcher {
   };
 }
 
+function requireSpawnCalls(libc: LinuxLibc): SpawnCalls {
+  try {
+    return bindSpawnCalls(libc);
+  } catch (error) {
+    if (isOutOfDescriptors(error)) throw error;
+    throw unsupported(NATIVE_LAUNCHER, `it needs Linux 5.3, and glibc 2.29 or musl 1.1.24 (${messageOf(error)})`);
+  }
+}
+
 /** As execvp does it for child_process. posix_spawnp would search our PATH and not the child's. */
 function spawnFromPath(calls: SpawnCalls, request: LaunchRequest): number {
   if (!isBareName(request.file)) return spawnFile(calls, request.file, request);
   let firstError: unknown;
-  for (const { argument } of existingCandidates(request)) {
+  for (const { argument } of existing(posixCommands.candidates(request), request.cwd)) {
     try {
       return spawnFile(calls, argument, request);
     } catch (error) {

@@ -1,7 +1,9 @@
+import { O_NONBLOCK } from '../../base/descriptors.js';
 import { errorFromErrno } from '../../base/errors.js';
 import { signalName } from '../../base/signals.js';
 import type { Exit, LaunchRequest } from '../launcher.js';
-import { LINUX, type Libc } from '../posix/libc.js';
+import { POSIX } from '../posix/libc.js';
+import type { LinuxLibc } from './libc.js';
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSIGMASK = 0x08;
@@ -26,7 +28,7 @@ export interface SpawnCalls {
 }
 
 /** Throws if this libc or kernel lacks a call: that takes glibc 2.29 or musl 1.1.24, and Linux 5.3. */
-export function bindSpawnCalls(libc: Libc): SpawnCalls {
+export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
   const posixSpawn = libc.bind<
     (pid: Int32Array, path: string, actions: Buffer, attributes: Buffer, argv: Strings, envp: Strings) => number
   >('int posix_spawn(void *, const char *, void *, void *, const char **, const char **)');
@@ -60,7 +62,7 @@ export function bindSpawnCalls(libc: Libc): SpawnCalls {
   };
 }
 
-function bindFileActions(libc: Libc): (request: LaunchRequest, use: (actions: Buffer) => void) => void {
+function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (actions: Buffer) => void) => void {
   const bind = <Rest extends unknown[]>(name: string, rest = ''): Call<Rest> =>
     libc.bind(`int posix_spawn_file_actions_${name}(void *${rest})`);
   const init = bind<[]>('init');
@@ -95,7 +97,7 @@ function bindFileActions(libc: Libc): (request: LaunchRequest, use: (actions: Bu
 }
 
 /** Node ignores SIGPIPE, and a child would inherit that. */
-function cleanSignalAttributes(libc: Libc): Buffer {
+function cleanSignalAttributes(libc: LinuxLibc): Buffer {
   const attributes = Buffer.alloc(OPAQUE_SIZE);
   const bind = <Rest extends unknown[]>(declaration: string): Call<Rest> =>
     libc.bind(`int posix_spawnattr_${declaration}`);
@@ -108,9 +110,9 @@ function cleanSignalAttributes(libc: Libc): Buffer {
 }
 
 /** Node makes its own stdio non-blocking, and most programs fail on EAGAIN. libuv does the same for a child. */
-function makeBlocking(libc: Libc, fd: number): void {
-  const flags = libc.fcntl(fd, LINUX.F_GETFL, 0);
-  if (flags > 0 && flags & LINUX.O_NONBLOCK) libc.fcntl(fd, LINUX.F_SETFL, flags & ~LINUX.O_NONBLOCK);
+function makeBlocking(libc: LinuxLibc, fd: number): void {
+  const flags = libc.fcntl(fd, POSIX.F_GETFL, 0);
+  if (flags > 0 && flags & O_NONBLOCK) libc.fcntl(fd, POSIX.F_SETFL, flags & ~O_NONBLOCK);
 }
 
 function succeed(errno: number): void {

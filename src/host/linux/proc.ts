@@ -1,23 +1,10 @@
 import fs from 'node:fs';
 import { isOutOfDescriptors } from '../../base/errors.js';
-import { runUtility } from '../utility.js';
-
-export interface ProcessEntry {
-  pid: number;
-  parent: number;
-  /** Tells a process from a later one with the same pid. */
-  started: string;
-}
-
-/** The living processes; a zombie counts as gone. Each method throws if the table cannot be read just now. */
-export interface ProcessTable {
-  list(): ProcessEntry[];
-  survivors(entries: ProcessEntry[]): ProcessEntry[];
-}
+import type { ProcessEntry, ProcessTable } from '../host.js';
 
 /** A /proc from another pid namespace would name the wrong processes. */
 export function hasProc(): boolean {
-  return process.platform === 'linux' && readLink('/proc/self') === String(process.pid);
+  return readLink('/proc/self') === String(process.pid);
 }
 
 export const procTable: ProcessTable = {
@@ -32,35 +19,12 @@ export const procTable: ProcessTable = {
       .filter((entry) => Number(entry.started) >= ownStart);
   },
   survivors: (entries) => entries.filter(({ pid, started }) => readEntry(pid)?.started === started),
-};
-
-export const psTable: ProcessTable = {
-  list(): ProcessEntry[] {
-    if (process.platform === 'win32') throw new Error('Windows has no ps');
-    const columns = ['pid=', 'ppid=', 'stat=', 'lstart='].flatMap((column) => ['-o', column]);
-    const listing = runUtility('ps', ['-A', ...columns]);
-    return Array.from(listing.matchAll(/^ *(\d+) +(\d+) +[^Z\s]\S* +(.+)$/gm), ([, pid, parent, started = '']) => ({
-      pid: Number(pid),
-      parent: Number(parent),
-      started,
-    }));
+  variableOf(pid: number, name: string): string | undefined {
+    const assignments = readProcFile(`/proc/${pid}/environ`)?.split('\0');
+    return assignments?.find((assignment) => assignment.startsWith(`${name}=`))?.slice(name.length + 1);
   },
-  survivors(entries: ProcessEntry[]): ProcessEntry[] {
-    const living = new Map(this.list().map(({ pid, started }) => [pid, started]));
-    return entries.filter(({ pid, started }) => living.get(pid) === started);
-  },
+  targetOf: (pid, fd) => readLink(`/proc/${pid}/fd/${fd}`),
 };
-
-/** The value that a variable had when the process started its program. Needs /proc. */
-export function variableOf(pid: number, name: string): string | undefined {
-  const assignments = readProcFile(`/proc/${pid}/environ`)?.split('\0');
-  return assignments?.find((assignment) => assignment.startsWith(`${name}=`))?.slice(name.length + 1);
-}
-
-/** What a descriptor is open on, such as `pipe:[4711]`. Needs /proc. */
-export function targetOf(pid: number, fd: number): string | undefined {
-  return readLink(`/proc/${pid}/fd/${fd}`);
-}
 
 function readEntry(pid: number): ProcessEntry | undefined {
   const stat = readProcFile(`/proc/${pid}/stat`);

@@ -1,0 +1,129 @@
+import type { Descriptor, Pipe } from '../base/descriptors.js';
+import type { Cancel, Direction, Loop } from '../base/waiting.js';
+import type { Launcher, Program } from './launcher.js';
+
+/** All that differs between systems. An optional member is something that not every one of them can do. */
+export interface Host {
+  readonly commands: CommandRules;
+  /** Throws `ERR_NOT_SUPPORTED` with the reason where there is none. */
+  nativeLauncher(): Launcher;
+
+  /**
+   * Real pipes, or `undefined` where there are none to be had. Where they cost more than they give, they are opened
+   * only if `isEssential`.
+   */
+  openPipes(uses: PipeUse[], isEssential: boolean): SystemPipe[] | undefined;
+  /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
+  readPipe(fd: number, into: Buffer): number | undefined;
+  openTempFile(): TempFile;
+  /** A FIFO can be opened before its writer has come, without seeming to be at its end. */
+  readonly opensFifosEarly: boolean;
+  /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where the process's own descriptors cannot be redirected. */
+  descriptorControl(feature: string): DescriptorControl;
+
+  /** Calls back from the event loop whenever `fd` is ready. */
+  readonly watchDescriptor?: ((wanted: Readiness, onReady: () => void) => Cancel) | undefined;
+  /** Blocks for up to `ms`, and says which of them are ready. */
+  readonly awaitDescriptors?: (wanted: Readiness[], ms: number) => boolean[];
+  /** Advises that a large buffer is about to be filled. */
+  readonly expectFilling?: (buffer: Buffer) => void;
+
+  /** Whether the signal was sent. */
+  sendSignal(pid: number, signal: NodeJS.Signals): boolean;
+  /** Ends this process as the signal would have, had nobody listened. */
+  raise(signal: NodeJS.Signals): void;
+  /** Where this is false, a process can only be ended outright. */
+  readonly hasSignals: boolean;
+  readonly dispositions?: Dispositions;
+  /** A tree is either found in a table and signalled, or ended by the system in one step. */
+  readonly trees: { table(): ProcessTable } | { end(roots: number[], loop: Loop, onSent: () => void): void };
+}
+
+/** How commands are found and spelled. */
+export interface CommandRules {
+  readonly largestExitCode: number;
+  /** What is searched when there is no PATH. */
+  readonly defaultPath: string;
+  /** The key under which `env` holds a variable. */
+  variableKey(env: Record<string, string>, name: string): string;
+  /** The paths that a command may mean, in the order in which they are tried, relative to its own directory. */
+  candidates(program: Program): string[];
+  /** Throws unless child_process can be trusted with this program. */
+  check(program: Program): void;
+  /** For this system's shell. */
+  quote(word: string, isFirst: boolean): string;
+}
+
+/** Which end stays with us, and so must not block. A link joins two commands. */
+export type PipeUse = 'output' | 'input' | 'link';
+
+/** No pipe of ours holds more, unless a privileged child enlarges it. */
+export const PIPE_CAPACITY_LIMIT: number = 1024 * 1024;
+
+export interface SystemPipe extends Pipe {
+  /** Whether anyone can still read what is written, asked while `write` is open. */
+  hasReader?(): boolean;
+  /** Does what the pipe needs in order to go on working, until `release`. */
+  maintain?(loop: Loop): void;
+  /** Frees what it holds besides its two ends. */
+  release?(): void;
+}
+
+export interface TempFile extends Pipe {
+  /** Whether any process still has the writing end. False where that cannot be told. */
+  hasWriters(): boolean;
+}
+
+export interface Readiness {
+  fd: number;
+  direction: Direction;
+}
+
+export interface DescriptorControl {
+  /** Its reading end does not block. */
+  openPipe(): Pipe;
+  /** Takes a copy of `fd`, so that the number can be pointed elsewhere and back. */
+  borrow(fd: number): BorrowedDescriptor;
+  /** Writes out what C code has buffered. */
+  flushC(): void;
+}
+
+export interface BorrowedDescriptor {
+  readonly original: Descriptor;
+  /** `undefined` is the original. */
+  pointAt(target: number | undefined): void;
+}
+
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  /** Tells a process from a later one with the same pid. */
+  started: string;
+}
+
+/** The living processes; a zombie counts as gone. Each method throws if the table cannot be read just now. */
+export interface ProcessTable {
+  list(): ProcessEntry[];
+  survivors(entries: ProcessEntry[]): ProcessEntry[];
+  /** The value that a variable had when the process started its program. */
+  variableOf?(pid: number, name: string): string | undefined;
+  /** What a descriptor is open on, such as `pipe:[4711]`. */
+  targetOf?(pid: number, fd: number): string | undefined;
+  /** Signals a process and its descendants, if that can be done here without the table. Says whether it could. */
+  signalTrees?(roots: number[], signal: NodeJS.Signals, onSent: () => void): boolean;
+}
+
+/** What a signal does to this process, below Node's listeners. */
+export interface Dispositions {
+  /** Notes what a signal does now, and returns how to make it do that again. */
+  save(signal: NodeJS.Signals): () => Override;
+  /** Notices a signal while JavaScript cannot run a handler. */
+  trap(signal: NodeJS.Signals): Override;
+}
+
+export interface Override {
+  /** Whether the disposition is the default one. For a trap, that means the signal has come. */
+  isDefault(): boolean;
+  /** Puts the earlier disposition back, and answers as `isDefault` would have at that instant. */
+  restore(): boolean;
+}

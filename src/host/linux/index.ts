@@ -1,0 +1,64 @@
+import type { Descriptor } from '../../base/descriptors.js';
+import { messageOf, unsupported } from '../../base/errors.js';
+import type { Cancel } from '../../base/waiting.js';
+import type { Host, Readiness, TempFile } from '../host.js';
+import { loadKoffi } from '../koffi.js';
+import { NATIVE_LAUNCHER } from '../launcher.js';
+import { controlDescriptors } from '../posix/descriptor-control.js';
+import { openAll, openFifos } from '../posix/fifos.js';
+import { posixHost } from '../posix/index.js';
+import { pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { psTable } from '../posix/ps.js';
+import { saveDisposition, trapSignal } from './dispositions.js';
+import { bindLinuxLibc, LINUX, type LinuxLibc } from './libc.js';
+import { useHugePages } from './memory.js';
+import { createNativeLauncher } from './native.js';
+import { keepReopenable, openAnonymousPipe } from './pipes.js';
+import { hasProc, procTable } from './proc.js';
+
+export function linuxHost(): Host {
+  const withoutLibc: Host = {
+    ...posixHost(),
+    openPipes: (uses) => openFifos(uses, keepReopenable),
+    opensFifosEarly: true,
+    trees: { table: () => (hasProc() ? procTable : psTable) },
+  };
+  if (process.arch !== 'x64' && process.arch !== 'arm64') return withoutLibc;
+  try {
+    return withLibc(withoutLibc, bindLinuxLibc(loadKoffi()));
+  } catch (error) {
+    const refuse = (feature: string): never => {
+      throw unsupported(feature, `it needs the optional dependency koffi, which did not load (${messageOf(error)})`);
+    };
+    return { ...withoutLibc, nativeLauncher: () => refuse(NATIVE_LAUNCHER), descriptorControl: refuse };
+  }
+}
+
+function withLibc(basic: Host, libc: LinuxLibc): Host {
+  return {
+    ...basic,
+    nativeLauncher: () => createNativeLauncher(libc),
+    openPipes: (uses) => openAll(uses, (use) => openAnonymousPipe(libc, use)),
+    readPipe: (fd, into) => readWithLibc(libc, fd, into),
+    openTempFile: () => withLock(libc, basic.openTempFile()),
+    descriptorControl: () => controlDescriptors(libc, () => openAnonymousPipe(libc, 'output')),
+    watchDescriptor({ fd, direction }: Readiness, onReady: () => void): Cancel {
+      const handle = libc.koffi.node.poll(
+        fd,
+        { readable: direction === 'read', writable: direction === 'write' },
+        onReady,
+      );
+      return () => handle.close();
+    },
+    awaitDescriptors: (wanted, ms) => pollDescriptors(libc, wanted, ms).map((events) => events !== 0),
+    expectFilling: (buffer) => useHugePages(libc, buffer),
+    dispositions: { save: (signal) => saveDisposition(libc, signal), trap: (signal) => trapSignal(libc, signal) },
+  };
+}
+
+/** The lock lasts until the last process has closed the writing end, which gives a file the end that a pipe has. */
+function withLock(libc: LinuxLibc, file: TempFile): TempFile {
+  const lock = (end: Descriptor): boolean => libc.flock(end.fd, LINUX.LOCK_EX | LINUX.LOCK_NB) === 0;
+  lock(file.write);
+  return { ...file, hasWriters: () => !lock(file.read) };
+}

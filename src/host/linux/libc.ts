@@ -1,0 +1,32 @@
+import type { Koffi } from '../koffi.js';
+import { bindLibc, type Libc, type Memory } from '../posix/libc.js';
+
+// The same on x64 and arm64. They only ever reach a `LinuxLibc`, which exists nowhere else.
+export const LINUX = {
+  O_CLOEXEC: 0x80000,
+  F_SETPIPE_SZ: 1031,
+  LOCK_EX: 2,
+  LOCK_NB: 4,
+  MADV_HUGEPAGE: 14,
+} as const;
+
+export interface LinuxLibc extends Libc {
+  flock(fd: number, operation: number): number;
+  madvise(address: bigint, length: number, advice: number): number;
+  pipe2(fds: Int32Array, flags: number): number;
+  sigaction(signal: number, action: Memory | null, previous: Memory | null): number;
+  dlsym(anyLibrary: null, name: string): number | bigint;
+}
+
+export function bindLinuxLibc(koffi: Koffi): LinuxLibc {
+  const libc = bindLibc(koffi);
+  const { bind } = libc;
+  return {
+    ...libc,
+    flock: bind('int flock(int, int)'),
+    madvise: bind('int madvise(uintptr_t, size_t, int)'),
+    pipe2: bind('int pipe2(void *, int)'),
+    sigaction: bind('int sigaction(int, void *, void *)'),
+    dlsym: bind('uintptr_t dlsym(void *, const char *)'),
+  };
+}

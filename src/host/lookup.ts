@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+export interface Candidate {
+  /** As the child must be given it, relative to its own directory. */
+  argument: string;
+  /** As we must spell it. */
+  location: string;
+}
+
+export function isBareName(file: string): boolean {
+  return !file.includes('/') && !file.includes(path.sep);
+}
+
+/** Those of a command's candidates that exist. */
+export function* existing(candidates: string[], cwd: string | undefined): Generator<Candidate> {
+  for (const argument of candidates) {
+    const location = cwd === undefined || path.isAbsolute(argument) ? argument : `${cwd}${path.sep}${argument}`;
+    if (mayExist(location)) yield { argument, location };
+  }
+}
+
+function mayExist(location: string): boolean {
+  try {
+    return fs.existsSync(location);
+  } catch {
+    // Node's permission model may forbid the look, and yet allow the start.
+    return true;
+  }
+}

@@ -1,0 +1,64 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { closePipe, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
+import { isOutOfDescriptors } from '../../base/errors.js';
+import type { PipeUse, SystemPipe } from '../host.js';
+import { runUtility } from '../utility.js';
+
+/** Adds to a FIFO while it still has its name. */
+type Equip = (name: string, use: PipeUse) => Partial<SystemPipe>;
+
+/** Without libc, named pipes are the only real ones. Their names are gone before the command starts. */
+export function openFifos(uses: PipeUse[], equip?: Equip): SystemPipe[] | undefined {
+  if (uses.length === 0) return [];
+  try {
+    return withFifoNames(uses.length, (names) =>
+      openAll(uses, (use, index) => openFifo(names[index] as string, use, equip)),
+    );
+  } catch (error) {
+    if (isOutOfDescriptors(error)) throw error;
+    return undefined;
+  }
+}
+
+/** Opens all or none. */
+export function openAll(uses: PipeUse[], open: (use: PipeUse, index: number) => SystemPipe): SystemPipe[] {
+  const pipes: SystemPipe[] = [];
+  try {
+    for (const [index, use] of uses.entries()) pipes.push(open(use, index));
+    return pipes;
+  } catch (error) {
+    for (const pipe of pipes) {
+      closePipe(pipe);
+      pipe.release?.();
+    }
+    throw error;
+  }
+}
+
+function withFifoNames(count: number, open: (names: string[]) => SystemPipe[]): SystemPipe[] {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-'));
+  const names = Array.from({ length: count }, (_, index) => path.resolve(folder, String(index)));
+  try {
+    runUtility('mkfifo', names, { PATH: ['/usr/bin', '/bin', process.env.PATH].filter(Boolean).join(':') });
+    return open(names);
+  } finally {
+    // Not a recursive removal, which would need a descriptor that we may not have.
+    for (const name of names) if (fs.existsSync(name)) fs.unlinkSync(name);
+    fs.rmdirSync(folder);
+  }
+}
+
+/** Both ends start out non-blocking; libuv makes a child's end blocking. */
+function openFifo(name: string, use: PipeUse, equip: Equip | undefined): SystemPipe {
+  const pipe: Partial<Pipe> = {};
+  try {
+    pipe.read = openFile(name, fs.constants.O_RDONLY | O_NONBLOCK);
+    pipe.write = openFile(name, fs.constants.O_WRONLY | O_NONBLOCK);
+    return { ...(pipe as Pipe), ...equip?.(name, use) };
+  } catch (error) {
+    closePipe(pipe);
+    throw error;
+  }
+}
