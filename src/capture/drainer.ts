@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { closePipe, type Pipe } from '../base/descriptors.js';
 import { HelperThread, type Job } from '../base/helper-thread.js';
-import { withScratch } from '../channels/sources.js';
+import { withScratch } from '../channels/source.js';
 import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
 import { host } from '../host/index.js';
 

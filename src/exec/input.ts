@@ -2,16 +2,10 @@ import type { Readable } from 'node:stream';
 import util from 'node:util';
 import { ignore, isThenable } from '../base/errors.js';
 import type { Loop } from '../base/waiting.js';
-import type { Sink, SinkEvents } from '../channels/sinks.js';
+import type { Inlet } from '../channels/channel.js';
+import type { Sink } from '../channels/sinks.js';
 import type { Input } from '../options/plan-exec.js';
 import { hasMethod, isBytes } from '../options/shapes.js';
-
-/** Our end of a command's stdin. */
-export interface InputChannel {
-  open(events: SinkEvents): Sink;
-  /** Gives the command its end of file. */
-  close(): void;
-}
 
 const PIECE_SIZE = 256 * 1024;
 
@@ -21,7 +15,7 @@ const STEPS_PER_TURN = 64;
 /** Writes `input` to a command, no faster than it reads. */
 export class InputFeeder {
   readonly #loop: Loop;
-  readonly #channel: InputChannel;
+  readonly #channel: Inlet;
   readonly #sink: Sink;
   readonly #input: Input;
   readonly #onFailure: (error: unknown) => void;
@@ -32,7 +26,7 @@ export class InputFeeder {
   #steps = 0;
 
   /** After `onFailure` the channel stays open, so that the command cannot take half its input for all of it. */
-  constructor(input: Input, channel: InputChannel, loop: Loop, onFailure: (error: unknown) => void) {
+  constructor(input: Input, channel: Inlet, loop: Loop, onFailure: (error: unknown) => void) {
     this.#input = input;
     this.#channel = channel;
     this.#loop = loop;

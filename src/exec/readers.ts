@@ -1,5 +1,5 @@
 import { now } from '../base/clock.js';
-import type { Source } from '../channels/sources.js';
+import type { Source } from '../channels/source.js';
 import type { Child } from '../host/launcher.js';
 import type { Output } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';

@@ -143,9 +143,10 @@ export class Run {
 
   #feed(first: Child | undefined, loop: Loop): InputFeeder | undefined {
     const { input } = this.#wiring;
-    if (input === undefined) return undefined;
+    const inlet = this.#wiring.connectInput(first);
+    if (input === undefined || inlet === undefined) return undefined;
     const onFailure = (error: unknown): void => this.#fail(ioFailure('was stopped because its input failed', error));
-    return new InputFeeder(input, this.#wiring.connectInput(first), loop, onFailure);
+    return new InputFeeder(input, inlet, loop, onFailure);
   }
 
   *#awaitExit(): Steps {

@@ -1,7 +1,7 @@
 import { ignore } from '../base/errors.js';
 import { uniqueId } from '../base/unique-id.js';
 import type { Loop } from '../base/waiting.js';
-import type { Link } from '../channels/links.js';
+import type { Link } from '../channels/channel.js';
 import { host } from '../host/index.js';
 import type { Child, Exit, Launcher } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
@@ -32,7 +32,7 @@ export class Stages {
   readonly #loop: Loop;
   readonly #events: StageEvents;
   readonly #launched: Stage[] = [];
-  #links: Link[] = [];
+  #links: (Link | undefined)[] = [];
 
   constructor(plan: ExecPlan, loop: Loop, events: StageEvents) {
     this.#plan = plan;
@@ -48,7 +48,7 @@ export class Stages {
       if (child?.pid === undefined) return undefined;
       children.push(child);
     }
-    this.#links = wiring.connectLinks(children, (index) => this.signal(index, 'SIGPIPE'));
+    this.#links = wiring.connectLinks(children, (index) => ({ sendSigpipe: () => this.signal(index, 'SIGPIPE') }));
     return children;
   }
 

@@ -1,35 +1,26 @@
-import fs from 'node:fs';
 import type { Readable, Writable } from 'node:stream';
-import { closePipe, type Descriptor, O_NONBLOCK, openFile, type Pipe } from '../base/descriptors.js';
-import { codedError, explained } from '../base/errors.js';
 import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { Cancel, Loop } from '../base/waiting.js';
-import { type Link, pipeLink, relayLink } from '../channels/links.js';
-import { DescriptorSink, StreamSink } from '../channels/sinks.js';
-import { FileSource, PipeSource, type Source, type SourceEvents, StreamSource } from '../channels/sources.js';
-import type { PipeUse, SystemPipe, TempFile } from '../host/host.js';
-import { host } from '../host/index.js';
+import type { Loop } from '../base/waiting.js';
+import type { Channel, Inlet, Link, LinkWriter } from '../channels/channel.js';
+import { openInputFile } from '../channels/input-file.js';
+import { openChannels } from '../channels/kinds.js';
+import type { Source, SourceEvents } from '../channels/source.js';
+import type { PipeUse } from '../host/host.js';
 import type { Child, Endpoint, LaunchRequest } from '../host/launcher.js';
 import type { ExecPlan, Input } from '../options/plan-exec.js';
 import type { Output } from '../output/output.js';
-import type { InputChannel } from './input.js';
 
-/**
- * The channels of a run: opened before the launch, connected after it. They are real pipes wherever those exist.
- * Elsewhere they are Node's own pipes (`'pipe'`), or temp files where those cannot do the job.
- */
+/** The channels of a run: opened before the launch, connected after it. */
 export class Wiring {
   /** What to feed to the first stage. */
   input: Input | undefined;
   readonly #plan: ExecPlan;
   readonly #loop: Loop;
-  readonly #cleanups: Cancel[] = [];
-  /** The children's ends, to close once they have their own copies. */
-  readonly #handedOver: Descriptor[] = [];
-  readonly #outputs: Partial<Record<StreamName, { pipe: Pipe; isFile: boolean } | 'pipe'>> = {};
+  readonly #opened: Pick<Channel, 'handOver' | 'close'>[] = [];
+  readonly #outputs: Partial<Record<StreamName, Channel | undefined>> = {};
   #stdin: Endpoint = 'ignore';
-  #inputPipe: Pipe | undefined;
-  #links: Pipe[] | undefined;
+  #inputChannel: Channel | undefined;
+  #links: Channel[] = [];
 
   constructor(plan: ExecPlan, loop: Loop) {
     this.#plan = plan;
@@ -45,123 +36,73 @@ export class Wiring {
     // Output that nobody wants goes to the null device, unless its mere presence matters.
     const isWatched = idleTimeout !== Infinity || drainTimeout === Infinity;
     const names = STREAM_NAMES.filter((name) => output.streams[name] && (output.streams[name].isWanted || isWatched));
-    const needsDescriptors = this.#loop.blocking || this.#plan.output.stderr.mode === 'merged';
-    const uses: PipeUse[] = channel === 'pipe' ? names.map(() => 'output') : [];
+    const uses: PipeUse[] = names.map(() => 'output');
     if (this.input !== undefined) uses.push('input');
-    uses.push(...stages.slice(1).map((): PipeUse => 'link'));
-    // Only Linux refuses to open /dev/stdout on one of Node's pipes, and elsewhere real ones cost a process.
-    const pipes = host().openPipes(uses, needsDescriptors || stages.length > 1);
-    for (const pipe of pipes ?? []) this.#adopt(pipe);
+    for (let link = 1; link < stages.length; link += 1) uses.push('link');
 
-    for (const name of names) {
-      const isFile = channel === 'file' || (pipes === undefined && needsDescriptors);
-      const pipe = isFile ? this.#adopt(host().openTempFile()) : pipes?.shift();
-      this.#outputs[name] = pipe ? { pipe, isFile } : 'pipe';
-      if (pipe) this.#handedOver.push(pipe.write);
-    }
-    if (this.input !== undefined) {
-      this.#inputPipe = pipes?.shift() ?? (this.#loop.blocking ? this.#adopt(host().openTempFile()) : undefined);
-      this.#stdin = this.#inputPipe?.read.fd ?? 'pipe';
-      if (this.#inputPipe) this.#handedOver.push(this.#inputPipe.read);
-    }
-    this.#links = pipes;
-    this.#handedOver.push(...(pipes ?? []).map(({ read }) => read));
+    const needsDescriptors = this.#loop.blocking || this.#plan.output.stderr.mode === 'merged';
+    const channels = openChannels(uses, { loop: this.#loop, output: channel, needsDescriptors }, (opened) => {
+      this.#opened.push(opened);
+      return opened;
+    });
+    for (const name of names) this.#outputs[name] = channels.shift();
+    if (this.input !== undefined) this.#inputChannel = channels.shift();
+    this.#links = channels;
   }
 
-  /** A temp file has no end but its size, so it must be filled before the command starts. */
   get needsInputFirst(): boolean {
-    return this.#inputPipe !== undefined && this.#links === undefined;
+    return this.#inputChannel?.mustBeFilledFirst ?? false;
   }
 
   /** Our ends of the output channels that are still open. */
   get outputFds(): number[] {
-    return Object.values(this.#outputs).flatMap((each) =>
-      each !== 'pipe' && each.pipe.read.open ? [each.pipe.read.fd] : [],
-    );
+    return Object.values(this.#outputs).flatMap((channel) => (channel?.ownEnd?.open ? channel.ownEnd.fd : []));
   }
 
   stdioOf(stage: number): LaunchRequest['stdio'] {
-    const isLast = stage === this.#plan.stages.length - 1;
     return [
-      stage === 0 ? this.#stdin : (this.#links?.[stage - 1]?.read.fd ?? 'pipe'),
-      isLast ? this.#endpointOf('stdout') : (this.#links?.[stage]?.write.fd ?? 'pipe'),
+      (stage === 0 ? this.#inputChannel : this.#links[stage - 1])?.readEnd ?? this.#stdin,
+      this.#links[stage]?.writeEnd ?? this.#endpointOf('stdout'),
       this.#endpointOf(this.#plan.output.stderr.mode === 'merged' ? 'stdout' : 'stderr'),
     ];
   }
 
   connectOutput(name: StreamName, children: Child[], events: SourceEvents): Source[] {
-    const channel = this.#outputs[name];
-    if (channel === undefined) return [];
-    if (channel === 'pipe') {
-      const writers = name === 'stdout' ? children.slice(-1) : children;
-      return writers.map(({ streams }) => new StreamSource(streams?.[name] as Readable, events));
-    }
-    const { pipe, isFile } = channel;
-    return [
-      isFile ? new FileSource(pipe as TempFile, this.#loop, events) : new PipeSource(pipe.read, this.#loop, events),
-    ];
+    const writers = name === 'stdout' ? children.slice(-1) : children;
+    const streams = writers.map((child) => child.streams?.[name] as Readable);
+    return this.#outputs[name]?.sources?.(streams, events) ?? [];
   }
 
-  connectInput(first: Child | undefined): InputChannel {
-    const write = this.#inputPipe?.write;
-    if (write === undefined) {
-      const stream = first?.streams?.stdin as Writable;
-      return { open: (events) => new StreamSink(stream, events), close: () => stream.destroy() };
-    }
-    return {
-      open: (events) => new DescriptorSink(write.fd, (attempt) => this.#loop.watch(write.fd, 'write', attempt), events),
-      close: write.close,
-    };
+  connectInput(first: Child | undefined): Inlet | undefined {
+    return this.#inputChannel?.inlet?.(first?.streams?.stdin as Writable);
   }
 
-  connectLinks(children: Child[], sendSigpipe: (stage: number) => void): Link[] {
-    if (this.#links) return this.#links.map(pipeLink);
-    return children.slice(1).map((reader, stage) => {
-      const from = children[stage]?.streams?.stdout as Readable;
-      return relayLink(from, reader.streams?.stdin as Writable, () => sendSigpipe(stage));
+  connectLinks(children: Child[], writerAt: (stage: number) => LinkWriter): (Link | undefined)[] {
+    return this.#links.map((channel, stage) => {
+      const [from, to] = [children[stage]?.streams?.stdout, children[stage + 1]?.streams?.stdin];
+      return channel.link?.(from as Readable, to as Writable, writerAt(stage));
     });
   }
 
-  /** Our copies of the children's ends would keep every channel from ending. */
   handOver(): void {
-    for (const descriptor of this.#handedOver) descriptor.close();
+    for (const channel of this.#opened) channel.handOver();
   }
 
   close(): void {
-    for (const cleanup of this.#cleanups.splice(0)) cleanup();
+    for (const channel of this.#opened.splice(0)) channel.close();
   }
 
   #endpointOf(name: StreamName): Endpoint {
-    if (this.#plan.output[name].mode === 'inherit') return STREAM_FDS[name];
-    const channel = this.#outputs[name] ?? 'ignore';
-    return typeof channel === 'string' ? channel : channel.pipe.write.fd;
+    return this.#plan.output[name].mode === 'inherit' ? STREAM_FDS[name] : (this.#outputs[name]?.writeEnd ?? 'ignore');
   }
 
-  #adopt(pipe: SystemPipe): Pipe {
-    pipe.maintain?.(this.#loop);
-    this.#cleanups.push(
-      () => pipe.release?.(),
-      () => closePipe(pipe),
-    );
-    return pipe;
-  }
-
-  #openInputFile(path: string): void {
-    try {
-      const stats = fs.statSync(path);
-      if (stats.isDirectory()) throw codedError('it is a directory', 'EISDIR');
-      if (stats.isFIFO() && !this.#loop.blocking && host().opensFifosEarly) {
-        // Opening a FIFO waits for its writer, and the event loop must not.
-        const fd = fs.openSync(path, fs.constants.O_RDONLY | O_NONBLOCK);
-        this.input = new (process.getBuiltinModule('node:net').Socket)({ fd, readable: true, writable: false });
-        return;
-      }
-      const file = openFile(path, fs.constants.O_RDONLY);
-      this.#stdin = file.fd;
-      this.#handedOver.push(file);
-      this.#cleanups.push(file.close);
-    } catch (error) {
-      throw explained(`cannot open the inputFile ${path}`, error);
+  #openInputFile(file: string): void {
+    const opened = openInputFile(file, this.#loop);
+    if ('stream' in opened) {
+      this.input = opened.stream;
+    } else {
+      this.#stdin = opened.descriptor.fd;
+      this.#opened.push({ handOver: opened.descriptor.close, close: opened.descriptor.close });
     }
   }
 }

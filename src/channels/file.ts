@@ -1,0 +1,68 @@
+import fs from 'node:fs';
+import { type Attempt, type Cancel, type Loop, retry } from '../base/waiting.js';
+import type { PipeUse, TempFile } from '../host/host.js';
+import { host } from '../host/index.js';
+import { type Channel, type ChannelKind, descriptorChannel } from './channel.js';
+import { DescriptorSource, type SourceEvents } from './source.js';
+
+/** Temp files, for the output of a caller who asked for them. */
+export const requestedFiles: ChannelKind = (uses, { loop, output }, adopt) =>
+  uses.map((use) => (use === 'output' && output === 'file' ? adopt(fileChannel(use, loop)) : undefined));
+
+/** Temp files, for whatever no pipe can do. */
+export const fallbackFiles: ChannelKind = (uses, { loop }, adopt) => uses.map((use) => adopt(fileChannel(use, loop)));
+
+function fileChannel(use: PipeUse, loop: Loop): Channel {
+  const file = host().openTempFile();
+  return {
+    ...descriptorChannel(file, use, loop),
+    mustBeFilledFirst: true,
+    sources: (_streams, events) => [new FileSource(file, loop, events)],
+  };
+}
+
+/** Follows a temp file as it grows. */
+class FileSource extends DescriptorSource {
+  readonly #file: TempFile;
+  #position = 0;
+  #sizeAtExit: number | undefined;
+
+  constructor(file: TempFile, loop: Loop, events: SourceEvents) {
+    super(file.read, loop, events);
+    this.#file = file;
+  }
+
+  sweep(): void {
+    if (!this.ended) this.deliver(Math.max(this.#size() - this.#position, 0) + 1);
+  }
+
+  /** A file may hold far more than memory should, so it is read at its destinations' pace. */
+  override commandExited(): void {
+    if (this.ended) return;
+    this.#sizeAtExit = this.#size();
+    this.owesOutput = true;
+    this.deliver(1);
+  }
+
+  protected read(into: Buffer): number | undefined {
+    // Asked before the read, so that nothing can be written between an empty read and the answer.
+    const writersGone = this.#sizeAtExit !== undefined && !this.#file.hasWriters();
+    // A child that reopens /dev/stdout empties the file.
+    if (this.#size() < this.#position) this.#position = 0;
+    const count = fs.readSync(this.descriptor.fd, into, 0, into.length, this.#position);
+    if (this.owesOutput && (count === 0 || this.#position >= (this.#sizeAtExit ?? 0))) {
+      this.owesOutput = false;
+      this.events.onChange();
+    }
+    this.#position += count;
+    return count > 0 || writersGone ? count : undefined;
+  }
+
+  protected watch(attempt: Attempt): Cancel {
+    return retry(this.loop, attempt);
+  }
+
+  #size(): number {
+    return fs.fstatSync(this.descriptor.fd).size;
+  }
+}
