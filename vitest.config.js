@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { textForVite } from './scripts/text-modules.js';
 
 const shared = { setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, pool: 'forks' };
 
@@ -7,9 +8,10 @@ export default defineConfig({
     // Most tests wait for a child, so more files than cores can run at once.
     maxWorkers: 4,
     projects: [
-      { test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
+      { plugins: [textForVite], test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
       // The same command tests again where koffi cannot load.
       {
+        plugins: [textForVite],
         test: {
           ...shared,
           name: 'no-koffi',

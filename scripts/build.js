@@ -4,18 +4,7 @@ import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { build } from 'esbuild';
-
-// Importing a built-in as an ES module runs all its lazy getters, which takes milliseconds, and require() of one
-// fails once a user bundles us as an ES module. process.getBuiltinModule() has neither fault.
-const builtinsFromProcess = {
-  name: 'builtins-from-process',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^node:/ }, ({ path }) => ({ path, namespace: 'builtin' }));
-    bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path }) => ({
-      contents: `export default process.getBuiltinModule('${path}');`,
-    }));
-  },
-};
+import { builtins, textForEsbuild } from './text-modules.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const library = { index: 'src/index.ts', 'testing/matchers': 'src/testing/matchers.ts' };
@@ -26,7 +15,7 @@ async function bundle(options) {
     platform: 'node',
     target: 'node20.19',
     packages: 'external',
-    plugins: [builtinsFromProcess],
+    plugins: [builtins, textForEsbuild],
     logLevel: 'warning',
     write: false,
     ...options,

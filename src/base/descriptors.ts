@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import os from 'node:os';
+import { sleep } from './clock.js';
 import { codeOf, isOutOfDescriptors } from './errors.js';
 
 /** A descriptor that we opened. Closing twice is harmless, and never hits a number that has been reused. */
@@ -86,6 +87,18 @@ export function writeAvailable(fd: number, bytes: Uint8Array): number {
     written += count;
   }
   return written;
+}
+
+/** Blocks until all is written. Returns the error, if there is one. */
+export function writeFully(fd: number, bytes: Uint8Array): unknown {
+  try {
+    for (let done = writeAvailable(fd, bytes); done < bytes.length; done += writeAvailable(fd, bytes.subarray(done))) {
+      sleep(1);
+    }
+    return undefined;
+  } catch (error) {
+    return error;
+  }
 }
 
 function unlessWouldBlock(operation: () => number): number | undefined {

@@ -1,32 +1,16 @@
 import type { MessagePort } from 'node:worker_threads';
 import { requireSpareDescriptors } from './descriptors.js';
 import { codedError, explained, ignore } from './errors.js';
+import { OPEN_JOBS, READY, RETIRED, TOTAL_JOBS } from './serve-jobs.js';
 
 export interface Job<Message> {
   receive(): Message | undefined;
   close(): void;
 }
 
-const [OPEN_JOBS, TOTAL_JOBS, READY] = [0, 1, 2];
-const RETIRED = -1;
-const IDLE_CHECK_MS = 100;
 const START_TIMEOUT_MS = 30_000;
 
-// Thread code is text, so that it survives bundling. It leaves when idle, and takes its descriptors with it.
-const BOOTSTRAP = `
-const { parentPort, workerData: state } = require('node:worker_threads');
-parentPort.on('message', ({ task, port }) => serve(task, port));
-let seen = 0;
-setInterval(() => {
-  const total = Atomics.load(state, ${TOTAL_JOBS});
-  if (total === seen && Atomics.compareExchange(state, ${OPEN_JOBS}, 0, ${RETIRED}) === 0) process.exit();
-  seen = total;
-}, ${IDLE_CHECK_MS});
-Atomics.store(state, ${READY}, 1);
-Atomics.notify(state, ${READY});
-`;
-
-/** A thread that works while this one is blocked. `source` defines `serve(task, port)`. */
+/** A thread that works while this one is blocked. `source` is the text of a module that calls `serveJobs`. */
 export class HelperThread<Task, Message> {
   readonly #source: string;
   #thread: { state: Int32Array; post(task: Task, port: MessagePort): void } | undefined;
@@ -60,7 +44,7 @@ export class HelperThread<Task, Message> {
       // No flags, so that the caller's preloads and loaders do not run again; no stdio, so that none is piped to ours.
       const options = { eval: true, workerData: state, execArgv: [], stdout: true, stderr: true };
       const env = { ...process.env, NODE_OPTIONS: '' };
-      const worker = new Worker(this.#source + BOOTSTRAP, { ...options, env }).on('error', ignore);
+      const worker = new Worker(this.#source, { ...options, env }).on('error', ignore);
       worker.unref();
       if (Atomics.wait(state, READY, 0, START_TIMEOUT_MS) === 'timed-out') throw codedError('no answer', 'ETIMEDOUT');
       return { state, post: (task, port) => worker.postMessage({ task, port }, [port]) };

@@ -1,88 +1,26 @@
+import drainThread from 'text:./drain.thread.js';
 import fs from 'node:fs';
 import { closePipe, type Pipe } from '../base/descriptors.js';
 import { HelperThread, type Job } from '../base/helper-thread.js';
 import { withScratch } from '../channels/source.js';
 import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
 import { host } from '../host/index.js';
-
-export interface DrainedPipe {
-  fd: number;
-  /** Descriptors that get the bytes unchanged. The thread writes to them itself, so that they stay live. */
-  mirrors: number[];
-  /** Whether there are other destinations, which only this thread can serve. */
-  forward: boolean;
-}
+import {
+  CLOSED,
+  type DrainedChunk,
+  type DrainedPipe,
+  type DrainTask,
+  FREE,
+  HELD,
+  LOCK,
+  QUEUED,
+  WANTED,
+} from './drain-protocol.js';
 
 /** `mirrored` are the mirrors that have been given these bytes already. */
 export type Deliver = (pipe: number, bytes: Buffer, mirrored: number[]) => void;
 
-interface Task {
-  state: Int32Array;
-  pipes: DrainedPipe[];
-  spill: number | undefined;
-}
-
-type Chunk = { pipe: number; mirrored: number[] } & ({ bytes: Uint8Array } | { bytes?: undefined; length: number });
-
-const [LOCK, WANTED, QUEUED] = [0, 1, 2];
-const [FREE, HELD, CLOSED] = [0, 1, 2];
-const QUEUE_LIMIT = 8 * 1024 * 1024;
-
-const helper = new HelperThread<Task, Chunk>(`
-const fs = require('node:fs');
-const scratch = Buffer.allocUnsafeSlow(256 * 1024);
-
-function writeFully(fd, bytes, state) {
-  for (let done = 0; done < bytes.length; ) {
-    try {
-      done += fs.writeSync(fd, bytes, done);
-    } catch (error) {
-      if (error.code !== 'EAGAIN') return false;
-      Atomics.wait(state, ${LOCK}, ${HELD}, 1);
-    }
-  }
-  return true;
-}
-
-function drain(task, pipe, port) {
-  const { state, pipes: { [pipe]: { fd, mirrors, forward } } } = task;
-  let length = 0;
-  try {
-    length = fs.readSync(fd, scratch);
-  } catch {}
-  if (length === 0) return false;
-  const bytes = scratch.subarray(0, length);
-  const mirrored = mirrors.filter((mirror) => writeFully(mirror, bytes, state));
-  // A failed mirror is left to the other thread, which meets the error itself and reports it.
-  if (mirrored.length < mirrors.length) task.pipes[pipe] = { fd, mirrors: mirrored, forward: true };
-  else if (!forward) return true;
-  if (state[${QUEUED}] > ${QUEUE_LIMIT} && task.spill !== undefined) {
-    if (writeFully(task.spill, bytes, state)) return port.postMessage({ pipe, mirrored, length }), true;
-    task.spill = undefined;
-  }
-  if (state[${QUEUED}] <= ${QUEUE_LIMIT}) state[${QUEUED}] += length;
-  const copy = new Uint8Array(bytes);
-  port.postMessage({ pipe, mirrored, bytes: copy }, [copy.buffer]);
-  return true;
-}
-
-function serve(task, port) {
-  const { state, pipes } = task;
-  let lastData = Date.now();
-  (function tick() {
-    const lock = Atomics.load(state, ${WANTED}) ? ${HELD} : Atomics.compareExchange(state, ${LOCK}, ${FREE}, ${HELD});
-    if (lock === ${CLOSED}) return;
-    if (lock === ${FREE}) {
-      for (const pipe of pipes.keys()) if (drain(task, pipe, port)) lastData = Date.now();
-      Atomics.store(state, ${LOCK}, ${FREE});
-      Atomics.notify(state, ${LOCK});
-    }
-    const quiet = Date.now() - lastData;
-    if (quiet < 1) setImmediate(tick);
-    else setTimeout(tick, Math.min(quiet / 4, 10));
-  })();
-}
-`);
+const helper = new HelperThread<DrainTask, DrainedChunk>(drainThread);
 
 /**
  * Keeps a capture's pipes from filling while this thread is busy, or is blocked on a child that writes to them.
@@ -93,7 +31,7 @@ export class Drainer {
   readonly #deliver: Deliver;
   readonly #state = new Int32Array(new SharedArrayBuffer(12));
   readonly #spill: Pipe | undefined;
-  readonly #job: Job<Chunk>;
+  readonly #job: Job<DrainedChunk>;
   #isLocked = false;
 
   constructor(pipes: DrainedPipe[], deliver: Deliver) {

@@ -1,5 +1,4 @@
-import { sleep } from '../base/clock.js';
-import { writeAvailable } from '../base/descriptors.js';
+import { writeFully } from '../base/descriptors.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import type { Cancel } from '../base/waiting.js';
 import { isBytes } from '../options/shapes.js';
@@ -26,7 +25,7 @@ export function hookStreams(scope: Scope): Cancel[] {
       }
       const bytes = toBuffer(chunk, encoding);
       let error: unknown = null;
-      if (typeof target === 'string') error = writeFully(originalFd as number, bytes);
+      if (typeof target === 'string') error = writeFully(originalFd as number, bytes) ?? null;
       else target.write(bytes);
       confirm(typeof encoding === 'function' ? encoding : callback, error);
       return true;
@@ -54,18 +53,6 @@ function bypassOf(scope: Scope, name: StreamName): number | undefined {
 function toBuffer(chunk: string | Uint8Array, encoding: unknown): Buffer {
   if (typeof chunk !== 'string') return Buffer.from(chunk.buffer, chunk.byteOffset, chunk.byteLength);
   return Buffer.from(chunk, typeof encoding === 'string' ? (encoding as BufferEncoding) : 'utf8');
-}
-
-/** Returns the error, or `null`. */
-function writeFully(fd: number, bytes: Buffer): unknown {
-  try {
-    for (let done = writeAvailable(fd, bytes); done < bytes.length; done += writeAvailable(fd, bytes.subarray(done))) {
-      sleep(1);
-    }
-    return null;
-  } catch (error) {
-    return error;
-  }
 }
 
 /** Later, as Node does, and by a promise, which fake timers leave alone. */

@@ -1,39 +1,14 @@
-import type { Options } from 'execa';
+import launchThread from 'text:./launch.thread.js';
 import { sleep } from '../base/clock.js';
 import { codedError } from '../base/errors.js';
 import { HelperThread } from '../base/helper-thread.js';
 import { locatePackage } from '../base/packages.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { execaOptions } from './execa.js';
+import type { LaunchTask, Started } from './launch.thread.js';
 import type { Child, Exit, LaunchEvents, LaunchRequest } from './launcher.js';
 
-interface Task {
-  execaPath: string | undefined;
-  file: string;
-  args: string[];
-  options: Options;
-}
-
-type Started = { pid: number } | { pid?: undefined; message: string; code: string | undefined };
-
-// A bundled execa is out of a thread's reach; child_process is what it would call.
-const helper = new HelperThread<Task, Started | Exit>(`
-let fail;
-process.on('uncaughtException', (error) => fail(error));
-function serve({ execaPath, file, args, options }, port) {
-  fail = ({ message, code }) => port.postMessage({ message, code });
-  let child;
-  try {
-    child = (execaPath ? require(execaPath).execa : require('node:child_process').spawn)(file, args, options);
-  } catch (error) {
-    // Out of descriptors, the real cause comes first, as an uncaught 'error' event.
-    return setImmediate(fail, error);
-  }
-  if (child.pid === undefined) return child.then ? child.then(fail) : child.on('error', fail);
-  port.postMessage({ pid: child.pid });
-  child.on('exit', (exitCode, signal) => port.postMessage({ exitCode, signal }));
-}
-`);
+const helper = new HelperThread<LaunchTask, Started | Exit>(launchThread);
 
 /**
  * The execa launcher for a blocking call. execaSync would give no pid and no chance to act before the command ends, so
