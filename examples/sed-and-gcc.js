@@ -1,7 +1,9 @@
 // Wraps two real tools. Run it with: npm run example
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { captureExec } from 'capture-exec';
 
-const cwd = new URL('files', import.meta.url);
+const cwd = join(dirname(fileURLToPath(import.meta.url)), 'files');
 
 // No shell is involved, so the script needs no quoting.
 const sed = await captureExec('sed', ['s#bat#$cat & "robin"#', 'script.txt'], { cwd, throwOnFailure: true });

@@ -1,31 +1,24 @@
 // Builds dist/esm and dist/cjs: one file an entry point, because each extra file costs start-up time.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { join } from 'node:path';
 import { build } from 'esbuild';
-import { builtins, textForEsbuild } from './text-modules.js';
+import { builtins, packagesTakenIn, textForEsbuild } from './text-modules.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const library = { index: 'src/index.ts', 'testing/matchers': 'src/testing/matchers.ts' };
 
 async function bundle(options) {
-  const { outputFiles } = await build({
-    bundle: true,
-    platform: 'node',
-    target: 'node20.19',
-    packages: 'external',
-    plugins: [builtins, textForEsbuild],
-    logLevel: 'warning',
-    write: false,
-    ...options,
-  });
-  for (const { path, text } of outputFiles) {
-    mkdirSync(dirname(path), { recursive: true });
-    // Renamed only now: esbuild would wrap require() in a helper that hides it from a user's bundler.
-    const code = text.replaceAll('bundlerRequire(', 'require(');
-    writeFileSync(path, code, { mode: code.startsWith('#!') ? 0o755 : 0o644 });
-  }
+  const plugins = [builtins, textForEsbuild];
+  await build({ bundle: true, platform: 'node', target: 'node20.19', plugins, logLevel: 'warning', ...options });
+}
+
+function noticeOf(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const file = readdirSync(folder).find((each) => /^licen[sc]e/i.test(each));
+  if (!file) throw new Error(`${name} has no licence file to ship`);
+  return `${name} ${version} (${license})\n\n${readFileSync(join(folder, file), 'utf8').trim()}\n`;
 }
 
 rmSync('dist', { recursive: true, force: true });
@@ -39,6 +32,12 @@ await bundle({
   footer: { js: 'export {};' },
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 });
+
+const notices = [...packagesTakenIn].sort().map(noticeOf);
+writeFileSync(
+  'dist/THIRD-PARTY-NOTICES.txt',
+  ['The files in this folder include these packages.\n', ...notices].join('\n----\n\n'),
+);
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--outDir', 'dist/esm'], { stdio: 'inherit' });

@@ -19,7 +19,7 @@ export const builtins = {
       importer.startsWith(path.join(root, 'src')) ? { path: name, namespace: 'builtin' } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path: name }) => ({
-      contents: `import { builtin } from './builtin.js'; export default /* @__PURE__ */ builtin('${name}');`,
+      contents: `import { builtin } from './realm.js'; export default /* @__PURE__ */ builtin('${name}');`,
       resolveDir: path.join(root, 'src/base'),
     }));
   },
@@ -50,6 +50,8 @@ async function bundleToText(entry) {
     metafile: true,
     write: false,
     plugins: [builtins],
+    // It would resolve the command again, and change directory to do so. The host has done that already.
+    alias: { 'cross-spawn': './scripts/no-cross-spawn.js' },
   });
   for (const input of Object.keys(metafile.inputs)) {
     const [folder] = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? [];

@@ -1,3 +1,5 @@
+/// <reference types="node" preserve="true" />
+
 export type { StreamName, Warning } from './base/vocabulary.js';
 export { capture, uncaptured } from './capture/capture.js';
 export type { CapturedOutput, CaptureResult, CaughtResult } from './capture/types.js';

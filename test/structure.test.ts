@@ -34,7 +34,7 @@ test('imports only point down the floors', () => {
 
 test('only the host asks which system this is, or knows of libc', () => {
   const asks = (file) =>
-    /process\.(platform|arch)|os\.(platform|type)\b|\b(libc|koffi)\.|Libc\b|\bKoffi\b/.test(textOf(file));
+    /process\.(platform|arch)|os\.(platform|type)\b|\b(libc|koffi)\.\w|Libc\b|\bKoffi\b/.test(textOf(file));
   expect(files.filter(asks)).toContain('host/index.ts');
   expect(files.filter((file) => asks(file) && !file.startsWith('host/'))).toEqual([]);
   expect(imports.filter(({ file, to }) => /^host\/\w+\//.test(to) && !file.startsWith('host/'))).toEqual([]);

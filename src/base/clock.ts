@@ -1,18 +1,15 @@
 import timers from 'node:timers';
+import util from 'node:util';
+import { ignore } from './errors.js';
+import { realProcess } from './realm.js';
 
-/** Fake timers replace `node:timers` too, and keep each original on their clock. */
-function real<Name extends 'setTimeout' | 'clearTimeout' | 'setImmediate'>(name: Name): (typeof timers)[Name] {
-  const found: (typeof timers)[Name] & { clock?: Record<string, (typeof timers)[Name]> } = timers[name];
-  return found.clock?.[`_${name}`] ?? found;
-}
+export type Cancel = () => void;
 
-export const realSetTimeout: typeof timers.setTimeout = real('setTimeout');
-export const realClearTimeout: typeof timers.clearTimeout = real('clearTimeout');
-export const realSetImmediate: typeof timers.setImmediate = real('setImmediate');
+const { uptime } = realProcess;
 
 /** Monotonic milliseconds. Unlike `hrtime` and `performance`, `uptime` is left alone by fake timers. */
 export function now(): number {
-  return process.uptime() * 1000;
+  return uptime() * 1000;
 }
 
 const neverNotified = new Int32Array(new SharedArrayBuffer(4));
@@ -20,3 +17,45 @@ const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 export function sleep(ms: number): void {
   Atomics.wait(neverNotified, 0, 0, ms);
 }
+
+/** Node's own class. A DOM emulation replaces the global with one whose signals Node refuses. */
+export function nodeAbortController(): typeof AbortController {
+  return (util.transferableAbortController?.().constructor as typeof AbortController | undefined) ?? AbortController;
+}
+
+interface Timers {
+  /** With `keepsAlive` false, the process may end before it fires. */
+  after(ms: number, callback: () => void, keepsAlive?: boolean): Cancel;
+  nextTurn(callback: () => void): void;
+}
+
+const plainTimers: Timers = {
+  after(ms, callback, keepsAlive = true) {
+    const timeout = timers.setTimeout(callback, ms);
+    if (!keepsAlive) timeout.unref();
+    return () => timers.clearTimeout(timeout);
+  },
+  nextTurn: (callback) => timers.setImmediate(callback),
+};
+
+/** Slower, but fake timers do not reach the methods of the scheduler's class. */
+function schedulerTimers(): Timers {
+  const { scheduler } = realProcess.getBuiltinModule('node:timers/promises');
+  const methods = Object.getPrototypeOf(scheduler);
+  return {
+    after(ms, callback, keepsAlive = true) {
+      const controller = new (nodeAbortController())();
+      const { signal } = controller;
+      methods.wait.call(scheduler, ms, { signal, ref: keepsAlive }).then(() => signal.aborted || callback(), ignore);
+      return () => controller.abort();
+    },
+    nextTurn: (callback) => methods.yield.call(scheduler).then(callback),
+  };
+}
+
+const wereFakedAtImport = (['setTimeout', 'clearTimeout', 'setImmediate'] as const).some(
+  (name) => timers[name].name !== name || 'clock' in timers[name] || 'mock' in timers[name],
+);
+
+/** Timers that run whatever a test has faked. */
+export const realTimers: Timers = wereFakedAtImport ? schedulerTimers() : plainTimers;

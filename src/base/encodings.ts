@@ -1,3 +1,5 @@
+import util from 'node:util';
+
 /** What an `encoding` option means. */
 export interface Codec {
   /** How the bytes read as text: a `BufferCharset` or a WHATWG encoding name. */
@@ -24,7 +26,7 @@ export function findCodec(label: string): Codec | undefined {
     return { charset: 'utf8', form: name };
   }
   try {
-    const charset = Buffer.isEncoding(name) ? name : new TextDecoder(name).encoding;
+    const charset = Buffer.isEncoding(name) ? name : new util.TextDecoder(name).encoding;
     return { charset: ALIASES.get(charset) ?? charset, form: 'text' };
   } catch {
     return undefined;

@@ -1,10 +1,13 @@
 import type { MessagePort } from 'node:worker_threads';
 import { requireSpareDescriptors } from './descriptors.js';
 import { codedError, explained, ignore } from './errors.js';
+import { realProcess } from './realm.js';
 import { OPEN_JOBS, READY, RETIRED, TOTAL_JOBS } from './serve-jobs.js';
 
 export interface Job<Message> {
   receive(): Message | undefined;
+  /** The thread has crashed, so nothing more will come. */
+  readonly isLost: boolean;
   close(): void;
 }
 
@@ -20,7 +23,7 @@ export class HelperThread<Task, Message> {
   }
 
   submit(task: Task): Job<Message> {
-    const { MessageChannel, receiveMessageOnPort } = process.getBuiltinModule('node:worker_threads');
+    const { MessageChannel, receiveMessageOnPort } = realProcess.getBuiltinModule('node:worker_threads');
     if (this.#thread === undefined || !claim(this.#thread.state)) this.#thread = this.#start();
     const { state, post } = this.#thread;
     const { port1, port2 } = new MessageChannel();
@@ -28,6 +31,9 @@ export class HelperThread<Task, Message> {
     post(task, port2);
     return {
       receive: () => receiveMessageOnPort(port1)?.message,
+      get isLost(): boolean {
+        return Atomics.load(state, READY) === 0;
+      },
       close(): void {
         port1.close();
         Atomics.sub(state, OPEN_JOBS, 1);
@@ -36,7 +42,7 @@ export class HelperThread<Task, Message> {
   }
 
   #start(): { state: Int32Array; post(task: Task, port: MessagePort): void } {
-    const { Worker } = process.getBuiltinModule('node:worker_threads');
+    const { Worker } = realProcess.getBuiltinModule('node:worker_threads');
     const state = new Int32Array(new SharedArrayBuffer(12));
     state[OPEN_JOBS] = 1;
     try {
@@ -56,5 +62,9 @@ export class HelperThread<Task, Message> {
 
 function claim(state: Int32Array): boolean {
   const open = Atomics.load(state, OPEN_JOBS);
-  return open !== RETIRED && Atomics.compareExchange(state, OPEN_JOBS, open, open + 1) === open;
+  return (
+    open !== RETIRED &&
+    Atomics.load(state, READY) === 1 &&
+    Atomics.compareExchange(state, OPEN_JOBS, open, open + 1) === open
+  );
 }

@@ -1,4 +1,4 @@
-import type { Cancel } from './waiting.js';
+import type { Cancel } from './clock.js';
 
 interface Subscription<Event> {
   listeners: Set<(event: Event) => void>;

@@ -1,4 +1,8 @@
 import os from 'node:os';
+import { realProcess } from './realm.js';
+
+/** Taken now, before a test can spy on it. */
+const kill = realProcess.kill.bind(realProcess);
 
 const LINUX_SIGRTMIN = 34;
 const LINUX_SIGRTMAX = 64;
@@ -24,7 +28,7 @@ export function isSignalName(name: unknown): name is NodeJS.Signals {
 /** Whether the signal was sent. The process may be gone, or another user's. */
 export function trySignal(pid: number, signal: NodeJS.Signals): boolean {
   try {
-    return process.kill(pid, signal);
+    return kill(pid, signal);
   } catch {
     return false;
   }

@@ -1,6 +1,5 @@
-import { now } from './clock.js';
+import { type Cancel, now } from './clock.js';
 
-export type Cancel = () => void;
 export type Direction = 'read' | 'write';
 
 /** Tries some I/O without blocking, and says whether it got anywhere. */

@@ -1,6 +1,7 @@
-import { realClearTimeout, realSetTimeout } from '../base/clock.js';
+import { type Cancel, realTimers } from '../base/clock.js';
 import { closePipe, type Pipe } from '../base/descriptors.js';
-import { codedError, unsupported } from '../base/errors.js';
+import { codedError, ignore, unsupported } from '../base/errors.js';
+import { realProcess } from '../base/realm.js';
 import type { StreamName } from '../base/vocabulary.js';
 import { DescriptorSink, type Sink } from '../channels/sinks.js';
 import { host } from '../host/index.js';
@@ -18,7 +19,7 @@ export type Forward = (stream: StreamOutput, bytes: Buffer, served?: Sink[]) => 
 
 /** Throws unless descriptors can be captured here and now. */
 export function checkDescriptorLevel(): void {
-  if (!process.getBuiltinModule('node:worker_threads').isMainThread) {
+  if (!realProcess.getBuiltinModule('node:worker_threads').isMainThread) {
     throw unsupported(
       FEATURE,
       "descriptors belong to the whole process, and this is a worker thread; use level: 'stream'",
@@ -42,7 +43,7 @@ export class DescriptorLevel {
   readonly #output: Output;
   readonly #channels: { stream: StreamOutput; pipe: Pipe }[] = [];
   #drainer: Drainer | undefined;
-  #timer: NodeJS.Timeout | undefined;
+  #cancelTimer: Cancel = ignore;
 
   constructor(scope: Scope, frame: Frame, output: Output) {
     this.#scope = scope;
@@ -90,7 +91,7 @@ export class DescriptorLevel {
 
   /** Does not wait for a background child that still holds a pipe. */
   close(): void {
-    realClearTimeout(this.#timer);
+    this.#cancelTimer();
     this.#scope.redirection?.remove(this.#frame);
     for (const { pipe } of this.#channels) pipe.write.close();
     const ended = this.#drainer?.close();
@@ -119,9 +120,10 @@ export class DescriptorLevel {
   }
 
   #catchUpSoon(): void {
-    this.#timer = realSetTimeout(() => {
+    const catchUp = (): void => {
       this.#catchUpSoon();
       this.#drainer?.catchUp();
-    }, CATCH_UP_MS).unref();
+    };
+    this.#cancelTimer = realTimers.after(CATCH_UP_MS, catchUp, false);
   }
 }

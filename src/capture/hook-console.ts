@@ -1,6 +1,7 @@
 import util from 'node:util';
+import type { Cancel } from '../base/clock.js';
+import { realProcess } from '../base/realm.js';
 import type { StreamName } from '../base/vocabulary.js';
-import type { Cancel } from '../base/waiting.js';
 import { type Method, patch } from './patch.js';
 import { type Frame, route, type Scope } from './scope.js';
 
@@ -46,7 +47,7 @@ function plainConsole(frame: Frame): Console {
     };
     return { write } as unknown as NodeJS.WritableStream;
   };
-  const { Console } = process.getBuiltinModule('node:console');
+  const { Console } = realProcess.getBuiltinModule('node:console');
   const plain = new Console({
     stdout: writerTo('stdout'),
     stderr: writerTo('stderr'),

@@ -1,6 +1,6 @@
+import type { Cancel } from '../base/clock.js';
 import { writeFully } from '../base/descriptors.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { Cancel } from '../base/waiting.js';
 import { isBytes } from '../options/shapes.js';
 import { type Method, patch } from './patch.js';
 import { route, type Scope } from './scope.js';

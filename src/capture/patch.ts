@@ -1,4 +1,4 @@
-import type { Cancel } from '../base/waiting.js';
+import type { Cancel } from '../base/clock.js';
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 

@@ -1,5 +1,6 @@
 import fs from 'node:fs';
-import { type Attempt, type Cancel, type Loop, retry } from '../base/waiting.js';
+import type { Cancel } from '../base/clock.js';
+import { type Attempt, type Loop, retry } from '../base/waiting.js';
 import type { PipeUse, TempFile } from '../host/host.js';
 import { host } from '../host/index.js';
 import { type Channel, type ChannelKind, descriptorChannel } from './channel.js';

@@ -1,5 +1,6 @@
+import type { Cancel } from '../base/clock.js';
 import { closePipe } from '../base/descriptors.js';
-import type { Attempt, Cancel, Loop } from '../base/waiting.js';
+import type { Attempt, Loop } from '../base/waiting.js';
 import { PIPE_CAPACITY_LIMIT, type PipeUse, type SystemPipe } from '../host/host.js';
 import { host } from '../host/index.js';
 import type { Exit } from '../host/launcher.js';

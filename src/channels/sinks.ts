@@ -1,8 +1,9 @@
 import type { Writable } from 'node:stream';
+import type { Cancel } from '../base/clock.js';
 import { writeAvailable } from '../base/descriptors.js';
 import { codedError, ignore } from '../base/errors.js';
 import { sharedListener } from '../base/shared-listener.js';
-import type { Attempt, Cancel } from '../base/waiting.js';
+import type { Attempt } from '../base/waiting.js';
 
 /** Somewhere to send bytes. After an error it drops them. */
 export interface Sink {

@@ -1,5 +1,6 @@
+import type { Cancel } from '../base/clock.js';
 import type { Descriptor } from '../base/descriptors.js';
-import type { Attempt, Cancel, Loop } from '../base/waiting.js';
+import type { Attempt, Loop } from '../base/waiting.js';
 
 export interface SourceEvents {
   /** `bytes` are only valid during the call. */

@@ -1,8 +1,11 @@
-import { loadPackage } from '../base/packages.js';
+import runPathCode from 'text:npm-run-path';
+import { evaluate, lazy } from '../base/evaluate.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/process-tree.js';
+
+const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode));
 
 /** A stage with its whole environment worked out. */
 export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Program {
@@ -21,7 +24,7 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
   if (plan.preferLocal) {
     const key = variableKey(env, 'PATH');
     const path = env[key] ?? defaultPath;
-    env[key] = loadPackage('npm-run-path').npmRunPath({ cwd: cwd ?? process.cwd(), path, addExecPath: false });
+    env[key] = runPathPackage().npmRunPath({ cwd: cwd ?? process.cwd(), path, addExecPath: false });
   }
   if (plan.extendEnv) env[MARKER_VARIABLE] = addMarker(inherited[MARKER_VARIABLE], marker);
   return { file, args, cwd, env };

@@ -1,9 +1,8 @@
 import { codedError, isUnsupported } from '../base/errors.js';
-import { loadPackage } from '../base/packages.js';
 import { realProcess } from '../base/realm.js';
 import type { Loop } from '../base/waiting.js';
-import { launchWithExeca } from './execa.js';
-import { launchWithExecaBlocking } from './execa-blocking.js';
+import { launchWithExeca } from './execa/launch.js';
+import { launchWithExecaBlocking } from './execa/launch-blocking.js';
 import { host } from './index.js';
 import type { Launcher } from './launcher.js';
 
@@ -22,8 +21,6 @@ export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop):
     if (typeof native === 'function') return native;
     if (wanted === 'native') throw native;
   }
-  // Now, before the call has taken up any descriptors.
-  if (!loop.blocking) loadPackage('execa');
   return (request, ...rest) => {
     host().commands.check(request);
     return (loop.blocking ? launchWithExecaBlocking : launchWithExeca)(request, ...rest);

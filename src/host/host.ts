@@ -1,5 +1,6 @@
+import type { Cancel } from '../base/clock.js';
 import type { Descriptor, Pipe } from '../base/descriptors.js';
-import type { Cancel, Direction, Loop } from '../base/waiting.js';
+import type { Direction, Loop } from '../base/waiting.js';
 import type { Launcher, Program } from './launcher.js';
 
 /** All that differs between systems. An optional member is something that not every one of them can do. */

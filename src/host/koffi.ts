@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { locatePackage } from '../base/packages.js';
+import url from 'node:url';
+import { messageOf } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
 
 export interface PollHandle {
@@ -9,31 +10,35 @@ export interface PollHandle {
 
 /** The part of koffi that we use. `node.poll` is not documented yet, which is why koffi is pinned. */
 export interface Koffi {
+  version: string;
   load(library: null): { func<Signature>(declaration: string): Signature };
   errno(): number;
   address(memory: Uint8Array): bigint;
   node: { poll(fd: number, events: { readable: boolean; writable: boolean }, callback: () => void): PollHandle };
 }
 
+const VERSION = '3.3.4';
 const RTLD_LAZY = 0x1;
 const RTLD_NODELETE = 0x1000;
 
 /**
- * Opens koffi's prebuilt Linux binary, or throws the reason why not. It goes around koffi's JavaScript loader, which
- * takes four times as long and lets Node unload the binary when a worker thread ends: with a poll handle still open,
- * that crashes the process.
+ * Opens koffi's prebuilt binary for this system, or throws the reason why not. We depend on the binaries and not on
+ * koffi itself, which has an install script. Its loader would also take four times as long, and let Node unload the
+ * binary when a worker thread ends: with a poll handle still open, that crashes the process.
  */
 export function loadKoffi(): Koffi {
-  const entry = locatePackage('koffi');
-  if (entry === undefined) throw new Error('it is not installed');
-  const { arch } = process;
-  const usesMusl = fs.existsSync(`/lib/ld-musl-${arch === 'x64' ? 'x86_64' : 'aarch64'}.so.1`);
+  const { platform, arch } = process;
+  if (process.versions.deno) throw new Error("calls into C would go around Deno's permissions");
+  const folder = findPackage(`@koromix/koffi-${platform}-${arch}`);
+  const usesMusl = platform === 'linux' && fs.existsSync(`/lib/ld-musl-${arch === 'x64' ? 'x86_64' : 'aarch64'}.so.1`);
   let firstError: unknown;
-  for (const flavour of usesMusl ? ['musl', 'linux'] : ['linux']) {
-    const binary = `@koromix/koffi-linux-${arch}/${flavour}_${arch}/koffi.node`;
+  for (const flavour of usesMusl ? ['musl', platform] : [platform]) {
     const addon = { exports: {} as Koffi };
     try {
-      realProcess.dlopen(addon, findBinary(entry, binary), RTLD_LAZY | RTLD_NODELETE);
+      const flags = RTLD_LAZY | (platform === 'linux' ? RTLD_NODELETE : 0);
+      realProcess.dlopen(addon, path.join(folder, `${flavour}_${arch}`, 'koffi.node'), flags);
+      if (addon.exports.version !== VERSION)
+        throw new Error(`version ${addon.exports.version} is installed, not ${VERSION}`);
       return addon.exports;
     } catch (error) {
       firstError ??= error;
@@ -42,10 +47,20 @@ export function loadKoffi(): Koffi {
   throw firstError;
 }
 
-function findBinary(entry: string, binary: string): string {
-  const nested = path.join(entry, '../node_modules', binary);
-  if (fs.existsSync(nested)) return nested;
-  const sibling = path.join(entry, '../..', binary);
-  if (fs.existsSync(sibling)) return sibling;
-  return realProcess.getBuiltinModule('node:module').createRequire(entry).resolve(binary);
+export function koffiMissing(error: unknown): string {
+  return `the optional dependency koffi, which did not load (${messageOf(error)})`;
+}
+
+function findPackage(name: string): string {
+  try {
+    const ownFile = import.meta.url ? url.fileURLToPath(import.meta.url) : __filename;
+    // Where npm and pnpm put it. That is quicker than starting the resolver, which Yarn's Plug'n'Play needs.
+    const [, root] = /^(.*)[/\\]dist[/\\]/.exec(ownFile) ?? [];
+    const homes = root ? [path.join(root, 'node_modules'), path.dirname(root)] : [];
+    const usual = homes.filter((home) => home.endsWith('node_modules')).map((home) => path.join(home, name));
+    const found = usual.find((folder) => fs.existsSync(folder));
+    return found ?? path.dirname(realProcess.getBuiltinModule('node:module').createRequire(ownFile).resolve(name));
+  } catch {
+    throw new Error(`${name} is not installed, or this is a bundle that was moved away from it`);
+  }
 }

@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
 import { codedError, ignore } from '../base/errors.js';
+import { realProcess } from '../base/realm.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { Run } from '../exec/run.js';
 import { EventLoop } from '../loop/event-loop.js';
@@ -32,7 +33,7 @@ export function startExec<E extends Encoding = 'utf8'>(
 export async function startExec(...call: unknown[]): Promise<RunningCommand<string | Buffer>> {
   const site = captureCallSite(startExec);
   const plan = planExec(call, START_RULES);
-  const stdin = plan.stdin.from === 'handle' ? new (process.getBuiltinModule('node:stream').PassThrough)() : null;
+  const stdin = plan.stdin.from === 'handle' ? new (realProcess.getBuiltinModule('node:stream').PassThrough)() : null;
   const loop = new EventLoop();
   const transcript = new Transcript(plan.output);
 

@@ -1,6 +1,6 @@
-import { now } from '../base/clock.js';
+import { type Cancel, now } from '../base/clock.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { Cancel, Loop } from '../base/waiting.js';
+import type { Loop } from '../base/waiting.js';
 import { Search } from './search.js';
 import { endOf, type Piece, readNext, type Transcript } from './transcript.js';
 

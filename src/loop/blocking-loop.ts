@@ -1,5 +1,5 @@
-import { now, sleep } from '../base/clock.js';
-import { type Attempt, type Cancel, type Direction, type Loop, retry } from '../base/waiting.js';
+import { type Cancel, now, sleep } from '../base/clock.js';
+import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
 import type { Readiness } from '../host/host.js';
 import { host } from '../host/index.js';
 

@@ -1,7 +1,7 @@
 import asyncHooks from 'node:async_hooks';
-import { now, realClearTimeout, realSetImmediate, realSetTimeout } from '../base/clock.js';
+import { type Cancel, now, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
-import { type Attempt, type Cancel, type Direction, type Loop, retry } from '../base/waiting.js';
+import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
 import { host } from '../host/index.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -12,13 +12,13 @@ export class EventLoop implements Loop {
   readonly #context = new asyncHooks.AsyncResource('capture-exec');
 
   soon(callback: () => void): void {
-    realSetImmediate(() => this.#context.runInAsyncScope(callback));
+    realTimers.nextTurn(() => this.#context.runInAsyncScope(callback));
   }
 
   timer(ms: number, callback: () => void): Cancel {
     if (ms === Infinity) return ignore;
     const due = now() + ms;
-    let timeout: NodeJS.Timeout | undefined;
+    let cancelTimeout: Cancel = ignore;
     let cancelled = false;
     const fire = (): void => {
       if (!cancelled) callback();
@@ -26,14 +26,14 @@ export class EventLoop implements Loop {
     const check = (): void => {
       if (cancelled) return;
       const remaining = due - now();
-      if (remaining > 0.1) timeout = realSetTimeout(check, Math.min(Math.ceil(remaining), LONGEST_TIMER_MS));
+      if (remaining > 0.1) cancelTimeout = realTimers.after(Math.min(Math.ceil(remaining), LONGEST_TIMER_MS), check);
       // Two turns: what the first one's poll finds is handled before the second ends.
       else this.soon(() => this.soon(fire));
     };
     check();
     return () => {
       cancelled = true;
-      realClearTimeout(timeout);
+      cancelTimeout();
     };
   }
 

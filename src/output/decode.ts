@@ -1,5 +1,5 @@
 import buffer from 'node:buffer';
-import type { TextDecoder as NodeTextDecoder } from 'node:util';
+import util from 'node:util';
 import { type BufferCharset, isBufferCharset } from '../base/encodings.js';
 import { unfinishedTail } from './characters.js';
 
@@ -57,13 +57,13 @@ export class BufferDecoder implements Decoder {
 /** Always decodes with `stream`: without it, some Node versions read Windows-1252 as ISO 8859-1. */
 class WhatwgDecoder implements Decoder {
   invalid = false;
-  readonly #lenient: NodeTextDecoder;
-  readonly #strict: NodeTextDecoder;
+  readonly #lenient: util.TextDecoder;
+  readonly #strict: util.TextDecoder;
   #held = NOTHING;
 
   constructor(charset: string) {
-    this.#lenient = new TextDecoder(charset, { ignoreBOM: true });
-    this.#strict = new TextDecoder(charset, { ignoreBOM: true, fatal: true });
+    this.#lenient = new util.TextDecoder(charset, { ignoreBOM: true });
+    this.#strict = new util.TextDecoder(charset, { ignoreBOM: true, fatal: true });
   }
 
   push(bytes: Buffer): string {

@@ -1,5 +1,8 @@
-import { loadPackage } from '../base/packages.js';
+import stripAnsiCode from 'text:strip-ansi';
+import { evaluate, lazy } from '../base/evaluate.js';
 import type { TextFilter } from './filter.js';
+
+const stripAnsiPackage = lazy(() => evaluate<typeof import('strip-ansi')>('strip-ansi', stripAnsiCode));
 
 /** Anything longer is taken for text, so that a stray introducer cannot hold back the output for ever. */
 const LONGEST_SEQUENCE = 65_536;
@@ -20,7 +23,7 @@ const OPENINGS = [
 
 /** strip-ansi works on whole text; this holds back a sequence until its end has come. */
 export class AnsiStripper implements TextFilter {
-  readonly #strip = loadPackage('strip-ansi').default;
+  readonly #strip = stripAnsiPackage().default;
   readonly #openings = new RegExp(OPENINGS, 'g');
   #held = '';
 

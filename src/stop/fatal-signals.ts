@@ -1,6 +1,7 @@
+import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { isMainThread, realProcess } from '../base/realm.js';
-import type { Cancel, Loop } from '../base/waiting.js';
+import type { Loop } from '../base/waiting.js';
 import type { Dispositions, Override } from '../host/host.js';
 import { host } from '../host/index.js';
 

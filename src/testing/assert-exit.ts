@@ -1,3 +1,4 @@
+import { realProcess } from '../base/realm.js';
 import type { ExecResult } from '../result/types.js';
 import { judgeExitCode } from './verdict.js';
 
@@ -5,7 +6,7 @@ import { judgeExitCode } from './verdict.js';
 export function assertExit(result: ExecResult<string | Buffer>, expected: number | readonly number[] = 0): void {
   const { pass, message } = judgeExitCode(result, expected);
   if (pass) return;
-  const { AssertionError } = process.getBuiltinModule('node:assert');
+  const { AssertionError } = realProcess.getBuiltinModule('node:assert');
   const actual = result.exitCode;
   throw new AssertionError({ message: message(), actual, expected, operator: 'assertExit', stackStartFn: assertExit });
 }

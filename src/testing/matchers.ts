@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 import { judgeExitCode, judgeSuccess } from './verdict.js';
 
 export interface ExecMatchers<Return = void> {
@@ -12,7 +13,7 @@ export interface MatcherResult {
   message(): string;
 }
 
-/** For `expect.extend(matchers)`, in Vitest or Jest. */
+/** For `expect.extend(matchers)`, in Vitest, Jest or Bun's runner. */
 export const matchers = {
   toSucceed: (received: unknown): MatcherResult => judgeSuccess(received),
   toExitWith: (received: unknown, code: number | readonly number[]): MatcherResult => judgeExitCode(received, code),
@@ -25,6 +26,10 @@ declare module 'vitest' {
 
 declare module 'expect' {
   interface Matchers<R extends void | Promise<void>> extends ExecMatchers<R> {}
+}
+
+declare module 'bun:test' {
+  interface Matchers<T> extends ExecMatchers {}
 }
 
 declare global {

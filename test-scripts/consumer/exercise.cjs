@@ -18,11 +18,17 @@ module.exports = async function exercise({ capture, captureExec, captureExecSync
     for (const launcher of ['auto', 'execa']) {
       const sed = await run('sed', ['s#b#batman#'], {
         launcher,
-        input: '\x1b[1mb\n',
+        input: '\x1b7\x1b[1mb\x1b8Done\n',
         stripAnsi: true,
         preferLocal: true,
       });
-      expectEqual(sed.failure?.message ?? sed.stdout, 'batman\n');
+      expectEqual(sed.failure?.message ?? sed.stdout, 'batmanDone\n');
+      const { stdout: path } = await run('printenv', ['PATH'], {
+        launcher,
+        preferLocal: true,
+        env: { PATH: '/usr/bin:/bin' },
+      });
+      expectEqual(path.split(':')[0].endsWith('/node_modules/.bin'), true);
       expectEqual(matchers.toSucceed(sed).pass, true);
       expectEqual(
         (await run('sh', ['-c', 'echo a; echo b >&2; echo c'], { launcher, merge: true })).stdout,

@@ -1,8 +1,8 @@
+import type { Cancel } from '../../base/clock.js';
 import type { Descriptor } from '../../base/descriptors.js';
-import { messageOf, unsupported } from '../../base/errors.js';
-import type { Cancel } from '../../base/waiting.js';
+import { unsupported } from '../../base/errors.js';
 import type { Host, Readiness, TempFile } from '../host.js';
-import { loadKoffi } from '../koffi.js';
+import { type Koffi, koffiMissing, loadKoffi } from '../koffi.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
 import { controlDescriptors } from '../posix/descriptor-control.js';
 import { openAll, openFifos } from '../posix/fifos.js';
@@ -28,7 +28,7 @@ export function linuxHost(): Host {
     return withLibc(withoutLibc, bindLinuxLibc(loadKoffi()));
   } catch (error) {
     const refuse = (feature: string): never => {
-      throw unsupported(feature, `it needs the optional dependency koffi, which did not load (${messageOf(error)})`);
+      throw unsupported(feature, `it needs ${koffiMissing(error)}`);
     };
     return { ...withoutLibc, nativeLauncher: () => refuse(NATIVE_LAUNCHER), descriptorControl: refuse };
   }
@@ -42,14 +42,10 @@ function withLibc(basic: Host, libc: LinuxLibc): Host {
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: () => controlDescriptors(libc, () => openAnonymousPipe(libc, 'output')),
-    watchDescriptor({ fd, direction }: Readiness, onReady: () => void): Cancel {
-      const handle = libc.koffi.node.poll(
-        fd,
-        { readable: direction === 'read', writable: direction === 'write' },
-        onReady,
-      );
-      return () => handle.close();
-    },
+    // koffi's watcher needs libuv's, and aborts Bun.
+    watchDescriptor: process.versions.bun
+      ? undefined
+      : (wanted, onReady) => watchWithKoffi(libc.koffi, wanted, onReady),
     awaitDescriptors: (wanted, ms) => pollDescriptors(libc, wanted, ms).map((events) => events !== 0),
     expectFilling: (buffer) => useHugePages(libc, buffer),
     dispositions: { save: (signal) => saveDisposition(libc, signal), trap: (signal) => trapSignal(libc, signal) },
@@ -61,4 +57,9 @@ function withLock(libc: LinuxLibc, file: TempFile): TempFile {
   const lock = (end: Descriptor): boolean => libc.flock(end.fd, LINUX.LOCK_EX | LINUX.LOCK_NB) === 0;
   lock(file.write);
   return { ...file, hasWriters: () => !lock(file.read) };
+}
+
+function watchWithKoffi(koffi: Koffi, { fd, direction }: Readiness, onReady: () => void): Cancel {
+  const handle = koffi.node.poll(fd, { readable: direction === 'read', writable: direction === 'write' }, onReady);
+  return () => handle.close();
 }

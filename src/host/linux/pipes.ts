@@ -1,7 +1,8 @@
 import fs from 'node:fs';
+import type { Cancel } from '../../base/clock.js';
 import { O_NONBLOCK, openFile, owned } from '../../base/descriptors.js';
 import { ignore } from '../../base/errors.js';
-import type { Cancel, Loop } from '../../base/waiting.js';
+import type { Loop } from '../../base/waiting.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { POSIX, pollDescriptors } from '../posix/libc.js';
 import { LINUX, type LinuxLibc } from './libc.js';

@@ -3,6 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { closePipe, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
 import { isOutOfDescriptors } from '../../base/errors.js';
+import { denoAllows } from '../deno.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { runUtility } from '../utility.js';
 
@@ -12,6 +13,7 @@ type Equip = (name: string, use: PipeUse) => Partial<SystemPipe>;
 /** Without libc, named pipes are the only real ones. Their names are gone before the command starts. */
 export function openFifos(uses: PipeUse[], equip?: Equip): SystemPipe[] | undefined {
   if (uses.length === 0) return [];
+  if (!denoAllows('write')) return undefined;
   try {
     return withFifoNames(uses.length, (names) =>
       openAll(uses, (use, index) => openFifo(names[index] as string, use, equip)),

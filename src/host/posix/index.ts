@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import { readAvailable } from '../../base/descriptors.js';
 import { unsupported } from '../../base/errors.js';
-import { realProcess } from '../../base/realm.js';
 import { trySignal } from '../../base/signals.js';
 import type { Host } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
@@ -22,7 +21,7 @@ export function posixHost(): Host {
     opensFifosEarly: false,
     descriptorControl: refuseForPlatform,
     sendSignal: trySignal,
-    raise: (signal) => realProcess.kill(realProcess.pid, signal),
+    raise: (signal) => trySignal(process.pid, signal),
     hasSignals: true,
     trees: { table: () => psTable },
   };

@@ -1,8 +1,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { loadPackage } from '../../base/packages.js';
+import treeKillCode from 'text:tree-kill';
+import { evaluate, lazy } from '../../base/evaluate.js';
+import { denoAllows } from '../deno.js';
 import type { ProcessEntry, ProcessTable } from '../host.js';
-import { runUtility } from '../utility.js';
+import { childProcess, runUtility } from '../utility.js';
+
+const treeKillPackage = lazy(() =>
+  evaluate<typeof import('tree-kill')>('tree-kill', treeKillCode, { modules: { child_process: childProcess() } }),
+);
 
 export const psTable: ProcessTable = {
   list(): ProcessEntry[] {
@@ -27,14 +33,17 @@ export const psTable: ProcessTable = {
 
 export function treeKill(roots: number[], signal: NodeJS.Signals, onSent: () => void): void {
   let pending = roots.length;
-  for (const pid of roots) loadPackage('tree-kill')(pid, signal, () => --pending === 0 && onSent());
+  for (const pid of roots) treeKillPackage()(pid, signal, () => --pending === 0 && onSent());
 }
 
 /** tree-kill crashes the process if the program that it lists children with is missing. */
 function treeKillCanRun(): boolean {
   const lister = process.platform === 'darwin' ? 'pgrep' : 'ps';
   try {
-    return (process.env.PATH ?? '').split(':').some((folder) => fs.existsSync(path.join(folder, lister)));
+    return (
+      denoAllows('run') &&
+      (process.env.PATH ?? '').split(':').some((folder) => fs.existsSync(path.join(folder, lister)))
+    );
   } catch {
     return false;
   }

@@ -1,5 +1,4 @@
 import { readAvailable } from '../../base/descriptors.js';
-import { realProcess } from '../../base/realm.js';
 import { trySignal } from '../../base/signals.js';
 import type { Loop } from '../../base/waiting.js';
 import type { Host } from '../host.js';
@@ -21,7 +20,7 @@ export function windowsHost(): Host {
     opensFifosEarly: false,
     descriptorControl: refuseForPlatform,
     sendSignal: (pid) => trySignal(pid, 'SIGKILL'),
-    raise: (signal) => realProcess.kill(realProcess.pid, signal === 'SIGHUP' ? 'SIGINT' : signal),
+    raise: (signal) => trySignal(process.pid, signal === 'SIGHUP' ? 'SIGINT' : signal),
     hasSignals: false,
     trees: { end: taskKill },
   };

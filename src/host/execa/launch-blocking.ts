@@ -1,12 +1,11 @@
 import launchThread from 'text:./launch.thread.js';
-import { sleep } from '../base/clock.js';
-import { codedError } from '../base/errors.js';
-import { HelperThread } from '../base/helper-thread.js';
-import { locatePackage } from '../base/packages.js';
-import { type Loop, retry } from '../base/waiting.js';
-import { execaOptions } from './execa.js';
+import execaCode from 'text:execa';
+import { sleep } from '../../base/clock.js';
+import { codedError } from '../../base/errors.js';
+import { HelperThread } from '../../base/helper-thread.js';
+import { type Loop, retry } from '../../base/waiting.js';
+import type { Child, Exit, LaunchEvents, LaunchRequest } from '../launcher.js';
 import type { LaunchTask, Started } from './launch.thread.js';
-import type { Child, Exit, LaunchEvents, LaunchRequest } from './launcher.js';
 
 const helper = new HelperThread<LaunchTask, Started | Exit>(launchThread);
 
@@ -15,12 +14,13 @@ const helper = new HelperThread<LaunchTask, Started | Exit>(launchThread);
  * no live output, no SIGKILL and no end to the tree. A helper thread starts the command and waits for it in its place.
  */
 export function launchWithExecaBlocking(request: LaunchRequest, loop: Loop, events: LaunchEvents): Child {
-  const { file, args } = request;
-  const job = helper.submit({ execaPath: locatePackage('execa'), file, args, options: execaOptions(request) });
+  const job = helper.submit({ execaCode, request });
   let started = job.receive() as Started | undefined;
   while (started === undefined) {
     sleep(0.2);
-    started = job.receive() as Started | undefined;
+    started =
+      (job.receive() as Started | undefined) ??
+      (job.isLost ? { message: 'the helper thread died', code: undefined } : undefined);
   }
   if (started.pid === undefined) {
     job.close();
@@ -31,7 +31,7 @@ export function launchWithExecaBlocking(request: LaunchRequest, loop: Loop, even
     job.close();
   };
   const stopWaiting = retry(loop, () => {
-    const exit = job.receive() as Exit | undefined;
+    const exit = (job.receive() as Exit | undefined) ?? (job.isLost ? { exitCode: null, signal: null } : undefined);
     if (exit === undefined) return false;
     abandon();
     events.onExit(exit);
