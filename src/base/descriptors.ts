@@ -39,6 +39,15 @@ export function closePipe(pipe: Partial<Pipe>): void {
   pipe.write?.close();
 }
 
+export function isOpen(fd: number): boolean {
+  try {
+    fs.fstatSync(fd);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 /** Not defined on Windows, where it is not needed either. */
 export const O_NONBLOCK: number = fs.constants.O_NONBLOCK ?? 0;
 

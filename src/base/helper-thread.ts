@@ -4,7 +4,7 @@ import { codedError, explained, ignore } from './errors.js';
 import { realProcess } from './realm.js';
 import { OPEN_JOBS, READY, RETIRED, TOTAL_JOBS } from './serve-jobs.js';
 
-export interface Job<Message> {
+export interface ThreadJob<Message> {
   receive(): Message | undefined;
   /** The thread has crashed, so nothing more will come. */
   readonly isLost: boolean;
@@ -22,7 +22,7 @@ export class HelperThread<Task, Message> {
     this.#source = source;
   }
 
-  submit(task: Task): Job<Message> {
+  submit(task: Task): ThreadJob<Message> {
     const { MessageChannel, receiveMessageOnPort } = realProcess.getBuiltinModule('node:worker_threads');
     if (this.#thread === undefined || !claim(this.#thread.state)) this.#thread = this.#start();
     const { state, post } = this.#thread;

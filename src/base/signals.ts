@@ -26,7 +26,7 @@ export function isSignalName(name: unknown): name is NodeJS.Signals {
 }
 
 /** Whether the signal was sent. The process may be gone, or another user's. */
-export function trySignal(pid: number, signal: NodeJS.Signals): boolean {
+export function trySignal(pid: number, signal: NodeJS.Signals | 0): boolean {
   try {
     return kill(pid, signal);
   } catch {

@@ -16,10 +16,13 @@ export interface Loop {
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel;
 }
 
+/** What is enough for work that waits for no descriptor. */
+export type Timing = Omit<Loop, 'watch'>;
+
 const SLOWEST_RETRY_MS = 20;
 
 /** Waits for what the system cannot signal: eagerly while things happen, ever less often while they do not. */
-export function retry(loop: Loop, attempt: Attempt): Cancel {
+export function retry(loop: Timing, attempt: Attempt): Cancel {
   let lastProgress = now();
   let cancelled = false;
   const tick = (): void => {
@@ -33,4 +36,16 @@ export function retry(loop: Loop, attempt: Attempt): Cancel {
     cancelled = true;
     cancelTimer();
   };
+}
+
+const SLICE_MS = 8;
+
+/** Runs long work a slice at a time, so that the loop is never held up. It may be interrupted wherever it yields. */
+export function inSlices(loop: Timing, work: Iterator<unknown>): void {
+  for (const until = now() + SLICE_MS; !work.next().done; ) {
+    if (now() >= until) {
+      loop.soon(() => inSlices(loop, work));
+      return;
+    }
+  }
 }

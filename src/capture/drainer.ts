@@ -1,7 +1,7 @@
 import drainThread from 'text:./drain.thread.js';
 import fs from 'node:fs';
 import { closePipe, type Pipe } from '../base/descriptors.js';
-import { HelperThread, type Job } from '../base/helper-thread.js';
+import { HelperThread, type ThreadJob } from '../base/helper-thread.js';
 import { withScratch } from '../channels/source.js';
 import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
 import { host } from '../host/index.js';
@@ -31,7 +31,7 @@ export class Drainer {
   readonly #deliver: Deliver;
   readonly #state = new Int32Array(new SharedArrayBuffer(12));
   readonly #spill: Pipe | undefined;
-  readonly #job: Job<DrainedChunk>;
+  readonly #job: ThreadJob<DrainedChunk>;
   #isLocked = false;
 
   constructor(pipes: DrainedPipe[], deliver: Deliver) {

@@ -47,6 +47,7 @@ export interface Inlet {
 }
 
 export interface LinkWriter {
+  pid: number;
   sendSigpipe(): void;
 }
 

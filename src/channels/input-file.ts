@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
-import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
-import { codedError, explained } from '../base/errors.js';
-import { realProcess } from '../base/realm.js';
+import type { Cancel } from '../base/clock.js';
+import { type Descriptor, O_NONBLOCK, openFile, owned, readAvailable } from '../base/descriptors.js';
+import { codedError, explained, ignore } from '../base/errors.js';
+import { isMainThread, realProcess } from '../base/realm.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';
+import { withScratch } from './source.js';
 
 /** What `inputFile` becomes: a descriptor for the command itself, or something for us to feed it. */
 export function openInputFile(file: string, loop: Loop): { descriptor: Descriptor } | { stream: Readable } {
@@ -15,8 +17,36 @@ export function openInputFile(file: string, loop: Loop): { descriptor: Descripto
       return { descriptor: openFile(file, fs.constants.O_RDONLY) };
     // Opening a FIFO waits for its writer, and the event loop must not.
     const fd = fs.openSync(file, fs.constants.O_RDONLY | O_NONBLOCK);
-    return { stream: new (realProcess.getBuiltinModule('node:net').Socket)({ fd, readable: true, writable: false }) };
+    if (isMainThread)
+      return { stream: new (realProcess.getBuiltinModule('node:net').Socket)({ fd, readable: true, writable: false }) };
+    return { stream: readFifo(owned(fd, fs.closeSync), loop) };
   } catch (error) {
     throw explained(`cannot open the inputFile ${file}`, error);
   }
+}
+
+/** A socket would close the descriptor behind a worker's back, and the worker would close that number again later. */
+function readFifo(fifo: Descriptor, loop: Loop): Readable {
+  // It reads as ended until a writer has come. A host that watches descriptors does not call back before that.
+  let writerCame = host().watchDescriptor !== undefined;
+  let stopWaiting: Cancel = ignore;
+  const attempt = (scratch: Buffer): boolean => {
+    const count = readAvailable(fifo.fd, scratch);
+    writerCame ||= count !== 0;
+    if (count === undefined || !writerCame) return false;
+    stopWaiting();
+    stream.push(count === 0 ? null : Buffer.from(scratch.subarray(0, count)));
+    return true;
+  };
+  const stream = new (realProcess.getBuiltinModule('node:stream').Readable)({
+    read(): void {
+      stopWaiting = loop.watch(fifo.fd, 'read', () => withScratch(attempt));
+    },
+    destroy(error, done): void {
+      stopWaiting();
+      fifo.close();
+      done(error);
+    },
+  });
+  return stream;
 }

@@ -1,10 +1,11 @@
+import type { Readable, Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { closePipe } from '../base/descriptors.js';
 import type { Attempt, Loop } from '../base/waiting.js';
 import { PIPE_CAPACITY_LIMIT, type PipeUse, type SystemPipe } from '../host/host.js';
 import { host } from '../host/index.js';
-import type { Exit } from '../host/launcher.js';
-import { type Channel, type ChannelKind, descriptorChannel, type Link } from './channel.js';
+import { type Channel, type ChannelKind, descriptorChannel, type Link, type LinkWriter } from './channel.js';
+import { PipeLink } from './pipe-link.js';
 import { DescriptorSource } from './source.js';
 
 /** Real pipes. Node's own are sockets, through which a child cannot open /dev/stdout. */
@@ -15,11 +16,16 @@ export const systemPipes: ChannelKind = (uses, { loop, needsDescriptors }, adopt
 
 function pipeChannel(pipe: SystemPipe, use: PipeUse, loop: Loop): Channel {
   pipe.maintain?.(loop);
+  let link: PipeLink | undefined;
   return {
     ...descriptorChannel(pipe, use, loop),
     sources: (_streams, events) => [new PipeSource(pipe.read, loop, events)],
-    link: () => pipeLink(pipe),
+    link(_from: Readable, _to: Writable, { pid }: LinkWriter): Link {
+      link = new PipeLink(pipe, pid, loop);
+      return link;
+    },
     close(): void {
+      link?.letGo();
       pipe.release?.();
       closePipe(pipe);
     },
@@ -38,19 +44,4 @@ class PipeSource extends DescriptorSource {
   protected watch(attempt: Attempt): Cancel {
     return this.loop.watch(this.descriptor.fd, 'read', attempt);
   }
-}
-
-/** How a shell script reports that its last command died of SIGPIPE. */
-const SHELL_SIGPIPE_CODE = 141;
-
-function pipeLink({ write, hasReader }: SystemPipe): Link {
-  // Holding the writing end until the stage exits is what lets us ask whether the reader had gone.
-  if (hasReader === undefined) write.close();
-  return {
-    writerExited({ exitCode, signal }: Exit): boolean {
-      const stillRead = hasReader?.();
-      write.close();
-      return signal === 'SIGPIPE' ? stillRead !== true : exitCode === SHELL_SIGPIPE_CODE && stillRead === false;
-    },
-  };
 }

@@ -1,9 +1,11 @@
-import type { Cancel } from '../base/clock.js';
+import { type Cancel, now } from '../base/clock.js';
 import { ignore, messageOf } from '../base/errors.js';
 import { sharedListener } from '../base/shared-listener.js';
 import type { Loop } from '../base/waiting.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import type { Cause } from '../result/cause.js';
+
+const LONGEST_IDLE_STEP_MS = 1000;
 
 const onAbort = sharedListener<AbortSignal, unknown>((signal, notify) => {
   signal.addEventListener('abort', notify);
@@ -26,17 +28,28 @@ export function watchLimits(
   const cancelTimeout = loop.timer(timeout, () => {
     interrupt({ kind: 'timeout', description: `timed out (timeout: ${timeout} ms)` });
   });
-  const checkIdle = (): void => {
-    const remaining = idleTimeout - idleMs();
-    if (remaining > 0) cancelIdle = loop.timer(remaining, checkIdle);
-    else
-      interrupt({ kind: 'idle-timeout', description: `printed nothing for too long (idleTimeout: ${idleTimeout} ms)` });
-  };
-  let cancelIdle = loop.timer(idleTimeout, checkIdle);
+  const cancelIdle = watchIdleness(idleTimeout, loop, idleMs, () => {
+    interrupt({ kind: 'idle-timeout', description: `printed nothing for too long (idleTimeout: ${idleTimeout} ms)` });
+  });
   const stopListening = signal ? onAbort(signal, () => interrupt(abortedBy(signal))) : ignore;
   return () => {
     cancelTimeout();
     cancelIdle();
     stopListening();
   };
+}
+
+/** Counts in steps, and a step that took far too long counts as two: after Ctrl-Z, the command was suspended too. */
+function watchIdleness(limit: number, loop: Loop, idleMs: () => number, onIdle: () => void): Cancel {
+  if (limit === Infinity) return ignore;
+  const step = Math.min(limit / 8, LONGEST_IDLE_STEP_MS);
+  let [counted, lastLook] = [0, now()];
+  const look = (): void => {
+    counted = Math.min(counted + Math.min(now() - lastLook, 2 * step), idleMs());
+    lastLook = now();
+    if (counted >= limit) onIdle();
+    else cancel = loop.timer(Math.min(step, limit - counted), look);
+  };
+  let cancel = loop.timer(step, look);
+  return () => cancel();
 }

@@ -1,9 +1,11 @@
 import runPathCode from 'text:npm-run-path';
+import { isOpen } from '../base/descriptors.js';
+import { codedError, unsupported } from '../base/errors.js';
 import { evaluate, lazy } from '../base/evaluate.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
-import { addMarker, MARKER_VARIABLE } from '../stop/process-tree.js';
+import { addMarker, MARKER_VARIABLE } from '../stop/scanner.js';
 
 const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode));
 
@@ -17,6 +19,8 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
     const value = inherited[name];
     if (value !== undefined) env[name] = value;
   }
+  // Some programs, such as make, trust it and do not ask the system.
+  if (plan.extendEnv && cwd !== undefined) env[variableKey(env, 'PWD')] = cwd;
   for (const [name, value] of Object.entries(stage.env)) {
     if (value === undefined) delete env[variableKey(env, name)];
     else env[variableKey(env, name)] = value;
@@ -28,4 +32,12 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
   }
   if (plan.extendEnv) env[MARKER_VARIABLE] = addMarker(inherited[MARKER_VARIABLE], marker);
   return { file, args, cwd, env };
+}
+
+/** Before we open anything, which could take the number of one that is closed. */
+export function checkPassable(fds: readonly number[]): void {
+  if (fds.length > 0 && !host().passesDescriptors)
+    throw unsupported('passFds', 'programs on Windows do not get descriptors by number');
+  const closed = fds.find((fd) => !isOpen(fd));
+  if (closed !== undefined) throw codedError(`descriptor ${closed} of passFds is not open`, 'EBADF');
 }

@@ -13,21 +13,28 @@ import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
 import { explainSetupFailure } from '../result/start-failure.js';
 import { beforeCallerEnds, type LastWill } from '../stop/caller-exit.js';
-import { endTree, endTreeAfterInterrupt } from '../stop/end-tree.js';
-import { ProcessTree } from '../stop/process-tree.js';
+import { openTree, type Tree } from '../stop/tree.js';
 import { destroyInput, InputFeeder } from './input.js';
 import { abortedBy, watchLimits } from './limits.js';
+import { checkPassable } from './program.js';
 import { Readers } from './readers.js';
 import { Stages } from './stages.js';
 import { Wiring } from './wiring.js';
 
 export interface RunEvents {
   onEnd(outcome: Outcome): void;
+  /** `stop` may be called after the end, for what the command left behind. */
+  mayStopLater?: boolean;
   onText?(text: string, stream: StreamName): void;
 }
 
 /** Once a run has been stopped, how long to wait for an exit status, and then for a slow tee. */
 const LAST_CHANCE_MS = 1000;
+
+const INTERRUPT_PATIENCE_MS = 1000;
+
+/** Ctrl-C has reached the command too, so it first gets a moment to end by itself. */
+const patienceFor = ({ killGrace }: ExecPlan): number => Math.min(killGrace, INTERRUPT_PATIENCE_MS);
 
 /** One command or pipeline, from its start to its outcome. Every entry point is a layer over this. */
 export class Run {
@@ -40,20 +47,31 @@ export class Run {
   readonly #output: Output;
   readonly #wiring: Wiring;
   readonly #readers: Readers;
+  readonly #mayStopLater: boolean;
+  #patience = 0;
   #feeder: InputFeeder | undefined;
   #cause: Cause | undefined;
   #thrown: Outcome['thrown'];
   /** Why waiting for output should end, even if that is no failure in itself. */
   #interruption: Cause | undefined;
-  #tree: 'untouched' | 'ending' | 'gone' = 'untouched';
+  readonly #tree: Tree;
+  #stopping: 'no' | 'under way' | 'done' = 'no';
   readonly #whenTreeGone: (() => void)[] = [];
 
   constructor(plan: ExecPlan, loop: Loop, events: RunEvents) {
     this.#plan = plan;
     this.#loop = loop;
     this.#sequence = new Sequence(loop);
-    this.stages = new Stages(plan, loop, { onExit: this.#sequence.wake, onStartFailure: (cause) => this.#fail(cause) });
+    this.#mayStopLater = events.mayStopLater ?? false;
+    this.stages = new Stages(plan, loop, {
+      onChange: () => this.#stagesChanged(),
+      onStartFailure: (cause) => this.#fail(cause),
+    });
     this.#wiring = new Wiring(plan, loop);
+    this.#tree = openTree(
+      { roots: () => this.stages.livePids(), marker: this.stages.marker, outputs: () => this.#wiring.outputEnds },
+      plan,
+    );
     this.#output = new Output(plan.output, loop, {
       onText: events.onText,
       onProgress: () => {
@@ -74,9 +92,10 @@ export class Run {
   }
 
   /** Ends the tree, even if the run is over. A command that has already exited by itself does not fail for it. */
-  stop(cause: Cause, onGone: () => void): void {
+  stop(cause: Cause, onGone: () => void, afterInterrupt = false): void {
+    this.#patience = afterInterrupt ? patienceFor(this.#plan) : 0;
     this.#interrupt(cause);
-    if (this.#tree === 'gone') onGone();
+    if (this.#stopping === 'done') onGone();
     else this.#whenTreeGone.push(onGone);
   }
 
@@ -106,6 +125,7 @@ export class Run {
   #start(): void {
     const { signal, launcher: wanted } = this.#plan;
     try {
+      checkPassable(this.#plan.passFds);
       fillClosedStdio();
       const launcher = chooseLauncher(wanted, this.#loop);
       if (signal?.aborted) this.#cause = abortedBy(signal);
@@ -123,6 +143,7 @@ export class Run {
   #open(): void {
     this.#output.open();
     this.#wiring.open(this.#output);
+    this.#tree.guard();
     if (!this.#wiring.needsInputFirst) return;
     const loop = new BlockingLoop();
     this.#feed(undefined, loop)?.feed();
@@ -149,8 +170,19 @@ export class Run {
     return new InputFeeder(input, inlet, loop, onFailure);
   }
 
+  #stagesChanged(): void {
+    if (this.#endedByItself) this.#tree.disown();
+    else this.#tree.rootsChanged();
+    if (this.started || this.#cause) this.#sequence.wake();
+  }
+
+  /** Then its descendants are no longer ours to end, unless we are asked to. */
+  get #endedByItself(): boolean {
+    return this.started && this.stages.ended && !this.stages.stopped && this.#plan.drainTimeout !== Infinity;
+  }
+
   *#awaitExit(): Steps {
-    yield* this.#sequence.until(() => (this.#tree === 'untouched' ? this.stages.ended : this.#tree === 'gone'));
+    yield* this.#sequence.until(() => (this.#stopping === 'no' ? this.stages.ended : this.#stopping === 'done'));
     yield* this.#sequence.until(() => this.stages.ended, LAST_CHANCE_MS);
   }
 
@@ -161,7 +193,7 @@ export class Run {
     yield* sequence.until(() => !readers.owesOutput || this.#interruption !== undefined);
     this.#cause ??= this.stages.fault;
     yield* sequence.until(() => readers.ended || this.#interruption !== undefined, this.#plan.drainTimeout);
-    yield* sequence.until(() => this.#tree !== 'ending');
+    yield* sequence.until(() => this.#stopping !== 'under way');
     readers.sweep();
     yield* sequence.until(() => readers.ended, 0);
     readers.close();
@@ -173,10 +205,11 @@ export class Run {
     yield* sequence.until(() => output.flushed || this.#interruption !== undefined);
     yield* sequence.until(() => output.flushed, LAST_CHANCE_MS);
     if (!output.flushed && this.#interruption) this.#fail(this.#interruption);
-    yield* sequence.until(() => this.#tree !== 'ending');
+    yield* sequence.until(() => this.#stopping !== 'under way');
   }
 
   #release(): void {
+    this.#tree.release(this.#mayStopLater);
     this.stages.release();
     this.#wiring.close();
     this.#output.close();
@@ -203,11 +236,11 @@ export class Run {
   }
 
   #endTree(): void {
-    if (this.#tree !== 'untouched' || !(this.started || this.stages.livePids().length > 0)) return;
-    this.#tree = 'ending';
+    if (this.#stopping !== 'no' || !(this.started || this.stages.livePids().length > 0)) return;
+    this.#stopping = 'under way';
     this.stages.stopped = true;
-    endTree(this.#findTree(), this.#plan, this.#loop, () => {
-      this.#tree = 'gone';
+    this.#tree.end({ ...this.#plan, patience: this.#patience }, this.#loop, () => {
+      this.#stopping = 'done';
       for (const callback of this.#whenTreeGone.splice(0)) callback();
       this.#sequence.wake();
     });
@@ -219,15 +252,20 @@ export class Run {
       this.#readers.sweep();
       return false;
     });
-    (signal === 'SIGINT' ? endTreeAfterInterrupt : endTree)(this.#findTree(), this.#plan, loop, () => {
+    const finish = (): void => {
       stopSweeping();
+      this.#tree.disown();
       this.#readers.sweep();
       this.#output.end();
-    });
-  }
-
-  #findTree(): ProcessTree {
-    const roots = (): number[] => this.stages.livePids();
-    return new ProcessTree({ roots, marker: this.stages.marker, channelFds: this.#wiring.outputFds });
+    };
+    // The caller may live on after all, and the command may answer our signal with exit code 0.
+    const why = signal ? `got ${signal}` : 'exited';
+    this.#cause ??= { kind: 'aborted', description: `was stopped because the caller ${why}` };
+    if (this.#endedByItself) {
+      finish();
+      return;
+    }
+    this.stages.stopped = true;
+    this.#tree.end({ ...this.#plan, patience: signal === 'SIGINT' ? patienceFor(this.#plan) : 0 }, loop, finish);
   }
 }

@@ -12,7 +12,8 @@ import { programOf } from './program.js';
 import type { Wiring } from './wiring.js';
 
 export interface StageEvents {
-  onExit(): void;
+  /** A stage has started or exited. */
+  onChange(): void;
   onStartFailure(cause: Cause): void;
 }
 
@@ -48,7 +49,10 @@ export class Stages {
       if (child?.pid === undefined) return undefined;
       children.push(child);
     }
-    this.#links = wiring.connectLinks(children, (index) => ({ sendSigpipe: () => this.signal(index, 'SIGPIPE') }));
+    this.#links = wiring.connectLinks(children, (index) => ({
+      pid: children[index]?.pid as number,
+      sendSigpipe: () => this.signal(index, 'SIGPIPE'),
+    }));
     return children;
   }
 
@@ -97,11 +101,15 @@ export class Stages {
       stage.ended = true;
       stage.fault = fault && { ...fault, stage: index };
       stage.ending = { ...exit, pid: stage.ending.pid, success: !fault && !this.stopped };
-      this.#events.onExit();
+      this.#events.onChange();
     };
     try {
-      stage.child = launcher({ ...program, stdio: wiring.stdioOf(index) }, this.#loop, { onExit, onStartError });
+      stage.child = launcher({ ...program, stdio: wiring.stdioOf(index), passFds: this.#plan.passFds }, this.#loop, {
+        onExit,
+        onStartError,
+      });
       stage.ending = unfinished(stage.child.pid ?? null);
+      this.#events.onChange();
     } catch (error) {
       onStartError(error);
     }

@@ -55,7 +55,7 @@ export class Wiring {
   }
 
   /** Our ends of the output channels that are still open. */
-  get outputFds(): number[] {
+  get outputEnds(): (number | string)[] {
     return Object.values(this.#outputs).flatMap((channel) => (channel?.ownEnd?.open ? channel.ownEnd.fd : []));
   }
 

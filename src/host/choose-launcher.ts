@@ -21,10 +21,8 @@ export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop):
     if (typeof native === 'function') return native;
     if (wanted === 'native') throw native;
   }
-  return (request, ...rest) => {
-    host().commands.check(request);
-    return (loop.blocking ? launchWithExecaBlocking : launchWithExeca)(request, ...rest);
-  };
+  const launch = loop.blocking ? launchWithExecaBlocking : launchWithExeca;
+  return (request, ...rest) => launch(host().commands.resolve(request), ...rest);
 }
 
 function findNative(): Launcher | Error {

@@ -1,7 +1,7 @@
 import type { Cancel } from '../base/clock.js';
 import type { Descriptor, Pipe } from '../base/descriptors.js';
 import type { Direction, Loop } from '../base/waiting.js';
-import type { Launcher, Program } from './launcher.js';
+import type { Launcher, LaunchRequest, Program } from './launcher.js';
 
 /** All that differs between systems. An optional member is something that not every one of them can do. */
 export interface Host {
@@ -17,6 +17,7 @@ export interface Host {
   /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
   readPipe(fd: number, into: Buffer): number | undefined;
   openTempFile(): TempFile;
+  readonly passesDescriptors: boolean;
   /** A FIFO can be opened before its writer has come, without seeming to be at its end. */
   readonly opensFifosEarly: boolean;
   /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where the process's own descriptors cannot be redirected. */
@@ -35,9 +36,14 @@ export interface Host {
   raise(signal: NodeJS.Signals): void;
   /** Where this is false, a process can only be ended outright. */
   readonly hasSignals: boolean;
+  /** Whether a key such as Ctrl-C signals this process, and so its commands too. */
+  isInForeground(): boolean;
+  /** The descriptors above 2 that this process was started with. To be asked before it opens any. */
+  inheritedDescriptors(): number[];
+  /** Whether this process's arguments were valid text; `undefined` if that cannot be told. */
+  argumentsWereText(): boolean | undefined;
   readonly dispositions?: Dispositions;
-  /** A tree is either found in a table and signalled, or ended by the system in one step. */
-  readonly trees: { table(): ProcessTable } | { end(roots: number[], loop: Loop, onSent: () => void): void };
+  readonly trees: ScannedTrees | JobTrees;
 }
 
 /** How commands are found and spelled. */
@@ -49,8 +55,8 @@ export interface CommandRules {
   variableKey(env: Record<string, string>, name: string): string;
   /** The paths that a command may mean, in the order in which they are tried, relative to its own directory. */
   candidates(program: Program): string[];
-  /** Throws unless child_process can be trusted with this program. */
-  check(program: Program): void;
+  /** What child_process must be given in order to run exactly this program. Throws if it cannot run. */
+  resolve(request: LaunchRequest): LaunchRequest;
   /** For this system's shell. */
   quote(word: string, isFirst: boolean): string;
 }
@@ -64,6 +70,8 @@ export const PIPE_CAPACITY_LIMIT: number = 1024 * 1024;
 export interface SystemPipe extends Pipe {
   /** Whether anyone can still read what is written, asked while `write` is open. */
   hasReader?(): boolean;
+  /** Whether a process has it open, asked while `write` is; `undefined` if we may not look. */
+  isHeldBy?(pid: number): boolean | undefined;
   /** Does what the pipe needs in order to go on working, until `release`. */
   maintain?(loop: Loop): void;
   /** Frees what it holds besides its two ends. */
@@ -104,14 +112,44 @@ export interface ProcessEntry {
 
 /** The living processes; a zombie counts as gone. Each method throws if the table cannot be read just now. */
 export interface ProcessTable {
-  list(): ProcessEntry[];
-  survivors(entries: ProcessEntry[]): ProcessEntry[];
+  /** Reads as it is iterated. It may leave out those too old to descend from `ancestor`. */
+  list(ancestor: number): Iterable<ProcessEntry>;
   /** The value that a variable had when the process started its program. */
   variableOf?(pid: number, name: string): string | undefined;
   /** What a descriptor is open on, such as `pipe:[4711]`. */
   targetOf?(pid: number, fd: number): string | undefined;
-  /** Signals a process and its descendants, if that can be done here without the table. Says whether it could. */
+  /** Signals processes and their descendants by a search of its own. Says whether it could. */
   signalTrees?(roots: number[], signal: NodeJS.Signals, onSent: () => void): boolean;
+}
+
+/** Where a tree is found in a table, and signalled. */
+export interface ScannedTrees {
+  table(): ProcessTable;
+  startWatcher(program: Program): WatcherProcess;
+}
+
+/**
+ * A process in a session of its own. Its stdin ends when this thread is gone, however that comes about, and its stdout
+ * is the ledger, open for reading. It keeps nothing alive.
+ */
+export interface WatcherProcess {
+  ledger: Descriptor;
+  dismiss(): void;
+}
+
+/** Where the system ends a tree in one step. */
+export interface JobTrees {
+  openJob(): Job;
+}
+
+export interface Job {
+  add(pid: number): void;
+  end(roots: number[]): void;
+  /** Whether it still has processes. */
+  isBusy(): boolean;
+  /** Lets its processes outlive us. */
+  disown(): void;
+  close(): void;
 }
 
 /** What a signal does to this process, below Node's listeners. */

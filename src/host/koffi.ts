@@ -3,6 +3,7 @@ import path from 'node:path';
 import url from 'node:url';
 import { messageOf } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
+import { isDeno } from './deno.js';
 
 export interface PollHandle {
   close(): void;
@@ -28,7 +29,7 @@ const RTLD_NODELETE = 0x1000;
  */
 export function loadKoffi(): Koffi {
   const { platform, arch } = process;
-  if (process.versions.deno) throw new Error("calls into C would go around Deno's permissions");
+  if (isDeno) throw new Error("calls into C would go around Deno's permissions");
   const folder = findPackage(`@koromix/koffi-${platform}-${arch}`);
   const usesMusl = platform === 'linux' && fs.existsSync(`/lib/ld-musl-${arch === 'x64' ? 'x86_64' : 'aarch64'}.so.1`);
   let firstError: unknown;

@@ -14,6 +14,12 @@ export interface Program {
 
 export interface LaunchRequest extends Program {
   stdio: [Endpoint, Endpoint, Endpoint];
+  /** Descriptors that the program gets under the same numbers. */
+  passFds?: readonly number[];
+  /** In a session of its own. */
+  detached?: boolean;
+  /** What the program is told that its name is, if not `file`. */
+  argv0?: string;
 }
 
 /** With neither code nor signal, someone else took the exit status. */

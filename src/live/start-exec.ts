@@ -48,7 +48,11 @@ export async function startExec(...call: unknown[]): Promise<RunningCommand<stri
     ended.then(({ outcome, result }) => settle(result, outcome, throwFrom));
 
   const onText = (text: string, stream: StreamName): void => transcript.add(text, stream);
-  const run = new Run(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, loop, { onEnd, onText });
+  const run = new Run(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, loop, {
+    onEnd,
+    onText,
+    mayStopLater: true,
+  });
   if (!run.started) await settled(site);
 
   const result = settled(plan.throwOnFailure ? site : undefined);
@@ -59,7 +63,7 @@ export async function startExec(...call: unknown[]): Promise<RunningCommand<stri
     return settled(undefined);
   };
   const waitFor = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
-    const { timeout = Infinity } = validateWait(pattern, options);
+    const { timeout = Infinity } = validateWait(pattern, options, plan.output.secrets.length > 0);
     const waitSite = captureCallSite(waitFor);
     const found = await waiter.wait(pattern, timeout);
     if (typeof found !== 'string') return found;

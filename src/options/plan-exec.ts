@@ -36,6 +36,7 @@ export interface ExecPlan {
   drainTimeout: number;
   extendEnv: boolean;
   preferLocal: boolean;
+  passFds: readonly number[];
   channel: 'pipe' | 'file';
   launcher: 'auto' | 'native' | 'execa';
 }
@@ -117,6 +118,7 @@ function planRun(stages: StagePlan[], options: Options): ExecPlan {
     drainTimeout: options.drainTimeout ?? 1000,
     extendEnv: options.extendEnv ?? true,
     preferLocal: options.preferLocal ?? false,
+    passFds: [...new Set(options.passFds)],
     channel: options.channel ?? 'pipe',
     launcher: options.launcher ?? defaultLauncher(),
   };

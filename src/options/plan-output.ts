@@ -8,7 +8,7 @@ import {
   type TeeDestination,
 } from '../base/vocabulary.js';
 import { isPerStream } from './rules.js';
-import { isPath, toAbsolutePath, toList } from './shapes.js';
+import { isFileHandle, isPath, toAbsolutePath, toList } from './shapes.js';
 import type { Encoding, OutputOptions, TeeTarget } from './types.js';
 import { contradiction } from './validate.js';
 
@@ -51,7 +51,9 @@ function planStream(options: Options, name: StreamName): StreamPlan {
   return {
     mode,
     passThrough: passThrough === true || passThrough === name,
-    tees: targets.map((target) => (isPath(target) ? toAbsolutePath(target) : target)),
+    tees: targets.map((target) =>
+      isPath(target) ? toAbsolutePath(target) : isFileHandle(target) ? target.fd : target,
+    ),
   };
 }
 

@@ -1,7 +1,18 @@
 import { findCodec } from '../base/encodings.js';
 import { isSignalName } from '../base/signals.js';
 import { host } from '../host/index.js';
-import { hasMethod, isBytes, isCString, isListOf, isPath, isRecord, isWritable, toList } from './shapes.js';
+import {
+  flatten,
+  hasMethod,
+  isBytes,
+  isCString,
+  isFileHandle,
+  isListOf,
+  isPath,
+  isRecord,
+  isWritable,
+  toList,
+} from './shapes.js';
 import type { CaptureOptions, ExecOptions, OutputOptions, StageOptions, WaitForOptions } from './types.js';
 
 export interface Rule {
@@ -35,18 +46,22 @@ export function isExitCode(value: unknown): boolean {
 }
 
 export function isPerStream(tee: unknown): tee is { stdout?: unknown; stderr?: unknown } {
-  return isRecord(tee) && !isWritable(tee) && !isPath(tee);
+  return isRecord(tee) && !isWritable(tee) && !isFileHandle(tee) && !isPath(tee);
 }
 
 function teeRule(targets: string, isAllowedStream: (target: unknown) => boolean): Rule {
   const isTarget = (target: unknown): boolean =>
-    isPath(target) || (Number.isInteger(target) && (target as number) >= 0) || isAllowedStream(target);
+    isFileHandle(target)
+      ? target.fd >= 0
+      : isPath(target) || (Number.isInteger(target) && (target as number) >= 0) || isAllowedStream(target);
   const areTargets = (value: unknown): boolean => isListOf(toList(value), isTarget);
   return {
     accepts: `${targets}; a list of those; or { stdout, stderr } of those`,
     test: (tee) =>
       isPerStream(tee)
-        ? Object.entries(tee).every(([name, value]) => (name === 'stdout' || name === 'stderr') && areTargets(value))
+        ? Object.keys(flatten(tee)).every((name) => name === 'stdout' || name === 'stderr') &&
+          areTargets(tee.stdout) &&
+          areTargets(tee.stderr)
         : areTargets(tee),
   };
 }
@@ -65,7 +80,7 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
   stdout: STREAM_MODE,
   stderr: STREAM_MODE,
   passThrough: oneOf(true, false, 'stdout', 'stderr'),
-  tee: teeRule('a path, a file URL, a descriptor or an open Writable', (target) => {
+  tee: teeRule('a path, a file URL, a descriptor, a FileHandle or an open Writable', (target) => {
     return isWritable(target) && !target.writableEnded && !target.destroyed;
   }),
   teeMode: oneOf('overwrite', 'append', 'new'),
@@ -110,7 +125,8 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   idleTimeout: DURATION,
   signal: {
     accepts: 'an AbortSignal (to choose how a command is ended, see killSignal)',
-    test: (value) => hasMethod(value, 'addEventListener') && 'aborted' in (value as object),
+    test: (value) =>
+      hasMethod(value, 'addEventListener') && hasMethod(value, 'removeEventListener') && 'aborted' in (value as object),
   },
   killSignal: SIGNAL_NAME,
   killGrace: {
@@ -127,6 +143,10 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   stdin: { ...oneOf('inherit'), accepts: "'inherit' ('pipe' is for startExec; to send data, see input)" },
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
+  passFds: {
+    accepts: 'a list of descriptors above 2',
+    test: (value) => isListOf(value, (fd) => Number.isInteger(fd) && (fd as number) > 2 && (fd as number) < 2 ** 31),
+  },
   channel: oneOf('pipe', 'file'),
   launcher: LAUNCHER,
 };
@@ -138,7 +158,10 @@ export const SYNC_RULES: Rules<ExecOptions> = {
     test: isSyncInput,
     secret: true,
   },
-  tee: teeRule('a path, a file URL or a descriptor (captureExecSync cannot wait for a stream)', () => false),
+  tee: teeRule(
+    'a path, a file URL, a descriptor or a FileHandle (captureExecSync cannot wait for a stream)',
+    () => false,
+  ),
 };
 
 export const COMBINED_RULES: Rules<ExecOptions> = {

@@ -1,5 +1,6 @@
 // These go by shape and not by `instanceof`, which fails across Jest's realms.
 
+import type { FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import type { Writable } from 'node:stream';
 import url from 'node:url';
@@ -37,6 +38,18 @@ export function toAbsolutePath(value: string | URL): string {
 
 export function isWritable(value: unknown): value is Writable {
   return ['write', 'on', 'off'].every((method) => hasMethod(value, method));
+}
+
+/** It has the methods by which `isWritable` goes, but they mean something else. */
+export function isFileHandle(value: unknown): value is FileHandle {
+  return hasMethod(value, 'createWriteStream') && typeof (value as FileHandle).fd === 'number';
+}
+
+/** A plain copy, with what it inherits. */
+export function flatten(record: object): Record<string, unknown> {
+  const copy: Record<string, unknown> = Object.create(null);
+  for (const name in record) copy[name] = Reflect.get(record, name);
+  return copy;
 }
 
 export function isBytes(value: unknown): value is Uint8Array {

@@ -1,3 +1,4 @@
+import type { FileHandle } from 'node:fs/promises';
 import type { Readable, Writable } from 'node:stream';
 import type { StreamName } from '../base/vocabulary.js';
 
@@ -16,8 +17,8 @@ export type Encoding = TextEncoding | 'buffer';
 /** The type of `stdout` and `stderr` under an encoding. */
 export type OutputOf<E extends Encoding> = E extends 'buffer' ? Buffer : string;
 
-/** A path, a file URL, a descriptor or a stream. Descriptors and streams are never closed for you. */
-export type TeeTarget = string | URL | number | Writable;
+/** A path, a file URL, a descriptor, a file handle or a stream. Only what we opened is closed for you. */
+export type TeeTarget = string | URL | number | FileHandle | Writable;
 
 /** One or more targets for both streams, or targets for each. */
 export type Tee<Target = TeeTarget> =
@@ -183,6 +184,11 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
    */
   preferLocal?: boolean | undefined;
   /**
+   * Descriptors above 2 that the command gets under the same numbers. They stay open here. Not on Windows.
+   * @default []
+   */
+  passFds?: readonly number[] | undefined;
+  /**
    * `'file'` captures through unnamed temp files, for a child that exits without flushing a pipe.
    * @default 'pipe'
    */
@@ -204,7 +210,7 @@ export interface SyncExecOptions<E extends Encoding = TextEncoding> extends Omit
    * Files or descriptors that get a copy of the output. Streams cannot be written while blocking.
    * @default none
    */
-  tee?: Tee<string | URL | number> | undefined;
+  tee?: Tee<string | URL | number | FileHandle> | undefined;
 }
 
 export interface StartOptions<E extends Encoding = TextEncoding> extends Omit<ExecOptions<E>, 'stdin'> {

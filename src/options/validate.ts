@@ -1,18 +1,26 @@
 import util from 'node:util';
 import { misuse, show, unknownOption, wrongValue } from './misuse.js';
 import { isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
-import { isCString, isListOf, isRecord, toList } from './shapes.js';
+import { flatten, isCString, isListOf, isRecord, toList } from './shapes.js';
 import type { WaitForOptions } from './types.js';
 
-/** Checks each option by itself. How options meet is checked where they are planned. */
-export function validateOptions<Options>(options: unknown, rules: Rules<Options>, hideText = false): Options {
-  if (options === undefined) return {} as Options;
-  if (!isRecord(options)) throw wrongValue('options', options, 'an object', hideText);
+/**
+ * Checks each option by itself; how options meet is checked where they are planned. Returns a plain copy, so that what
+ * is used later is what was checked, whether it was inherited or came from a getter.
+ */
+export function validateOptions<Options>(given: unknown, rules: Rules<Options>, hideText = false): Options {
+  if (given === undefined) return {} as Options;
+  if (!isRecord(given)) throw wrongValue('options', given, 'an object', hideText);
+  const options = flatten(given);
+  // A class's getters and methods are not enumerable.
+  if (Object.getPrototypeOf(given) !== Object.prototype) for (const name in rules) options[name] ??= given[name];
+  const isSecret = hideText || hasSecrets(options);
   for (const name in options) {
     if (!Object.hasOwn(rules, name)) throw unknownOption(name, Object.keys(rules));
-    if (options[name] === undefined) continue;
-    validateValue(`option "${name}"`, options[name], rules[name as keyof Options], hideText || hasSecrets(options));
+    if (options[name] !== undefined)
+      validateValue(`option "${name}"`, options[name], rules[name as keyof Options], isSecret);
   }
+  if (options.env !== undefined) options.env = flatten(options.env as object);
   for (const [name, value] of Object.entries(options.env ?? {})) {
     // Windows has hidden variables whose names begin with "=".
     if (!/^.[^=\0]*$/s.test(name) || name.startsWith('\0')) {
@@ -45,11 +53,11 @@ export function validateFunction(fn: unknown): void {
   if (typeof fn !== 'function') throw wrongValue('fn', fn, 'a function');
 }
 
-export function validateWait(pattern: unknown, options: unknown): WaitForOptions {
+export function validateWait(pattern: unknown, options: unknown, hideText: boolean): WaitForOptions {
   if (!util.types.isRegExp(pattern) && (typeof pattern !== 'string' || pattern === '')) {
-    throw wrongValue('pattern', pattern, 'a non-empty string or a RegExp');
+    throw wrongValue('pattern', pattern, 'a non-empty string or a RegExp', hideText);
   }
-  return validateOptions<WaitForOptions>(options, WAIT_FOR_RULES);
+  return validateOptions<WaitForOptions>(options, WAIT_FOR_RULES, hideText);
 }
 
 export function validateExpectedCodes(expected: unknown): readonly number[] {

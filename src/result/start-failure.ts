@@ -2,10 +2,19 @@ import fs from 'node:fs';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
-import { existing, isBareName } from '../host/lookup.js';
+import { accessError, existing, isBareName, parseShebang, readHead } from '../host/lookup.js';
 import { type Cause, notStarted } from './cause.js';
 
-const SHEBANG_LIMIT = 256;
+const CANNOT_LOAD = 'cannot be loaded; it may be built for another system';
+
+/** The codes that mean one thing only. */
+const PROGRAM_FAULTS: Record<string, string> = {
+  ENOEXEC: CANNOT_LOAD,
+  ELIBBAD: CANNOT_LOAD,
+  ETXTBSY: 'is open for writing',
+  ELOOP: 'leads through too many symbolic links or #! interpreters',
+  ENAMETOOLONG: 'has too long a name',
+};
 
 /** For an error on our side, before any program was tried. */
 export function explainSetupFailure(error: unknown): Cause {
@@ -23,6 +32,8 @@ export function explainLaunchFailure(program: Program, error: unknown): Cause {
   }
   // execa asks for our own working directory, and so cannot start anything once that has been removed.
   if (messageOf(error).includes('uv_cwd')) return notStarted("the caller's working directory no longer exists", code);
+  const fault = code && Object.hasOwn(PROGRAM_FAULTS, code) && PROGRAM_FAULTS[code];
+  if (fault) return explainCwd(program.cwd) ?? { ...notStarted(`${program.file} ${fault}`, code), program: 'unusable' };
   if (code !== 'ENOENT' && code !== 'EACCES' && code !== 'ENOTDIR') return explainSetupFailure(error);
   try {
     return explainCwd(program.cwd) ?? explainProgram(program, code);
@@ -51,8 +62,8 @@ function explainProgram(program: Program, code: string): Cause {
   if (fs.statSync(location).isDirectory()) return unusable('is a directory', 'EACCES');
   if (accessError(location)) return unusable('is not executable (see chmod +x)', 'EACCES');
 
-  const interpreter = interpreterOf(location);
-  if (interpreter === undefined) return unusable('cannot be loaded; it may be built for another system', code);
+  const interpreter = parseShebang(readHead(location))?.interpreter;
+  if (interpreter === undefined) return unusable(CANNOT_LOAD, code);
   if (interpreter.endsWith('\r')) {
     return unusable('has a #! line that ends in a carriage return; give it Unix (LF) line endings', code);
   }
@@ -72,23 +83,4 @@ function explainMissing({ file, args, cwd }: Program, code: string): Cause {
   const hint =
     ". It looks like a whole shell line, and there is no shell: pass the arguments as an array, or run 'sh' with ['-c', line]";
   return { ...notStarted(fault + (isShellLine ? hint : ''), 'ENOENT'), program: 'missing' };
-}
-
-function accessError(location: string): string | undefined {
-  try {
-    fs.accessSync(location, fs.constants.X_OK);
-    return undefined;
-  } catch (error) {
-    return codeOf(error);
-  }
-}
-
-function interpreterOf(script: string): string | undefined {
-  const start = Buffer.alloc(SHEBANG_LIMIT);
-  const fd = fs.openSync(script, 'r');
-  try {
-    return /^#![ \t]*([^ \t\n]+)/.exec(start.toString('utf8', 0, fs.readSync(fd, start)))?.[1];
-  } finally {
-    fs.closeSync(fd);
-  }
 }

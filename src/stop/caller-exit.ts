@@ -1,8 +1,10 @@
 import { realProcess } from '../base/realm.js';
+import { signalNumber } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
-import { FatalSignalListener, trapFatalSignals } from './fatal-signals.js';
+import { FatalSignalListener, PASSIVE } from './fatal-signals.js';
+import { trapFatalSignals } from './traps.js';
 
 /** Does its work on `loop`, which runs to the end before the caller goes. `signal` is what is killing the caller. */
 export type LastWill = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
@@ -16,7 +18,7 @@ const signals = new FatalSignalListener(die);
 
 /** Runs `will` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
 export function beforeCallerEnds(will: LastWill, loop: Loop): Withdraw {
-  if (wills.size === 0) realProcess.on('exit', onExit);
+  if (wills.size === 0) realProcess.on('exit', Object.assign(onExit, { [PASSIVE]: true }));
   wills.add(will);
   signals.resume();
   const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
@@ -42,7 +44,13 @@ function onExit(): void {
 function die(signal: NodeJS.Signals): void {
   executeWills(signal);
   removeListeners();
-  // Any passive listener that is left gets this signal in its turn, and raises it again itself.
+  dieOf(signal);
+}
+
+/** Any passive listener that is left gets the signal in its turn, and raises it again itself. */
+export function dieOf(signal: NodeJS.Signals): void {
+  // The first process of a container cannot die of a signal, so it says what a shell would.
+  if (process.pid === 1) realProcess.exit(128 + (signalNumber(signal) ?? 0));
   host().raise(signal);
 }
 

@@ -1,76 +1,93 @@
 import { now } from '../base/clock.js';
 import { trySignal } from '../base/signals.js';
-import { type Loop, retry } from '../base/waiting.js';
-import { host } from '../host/index.js';
-import type { ProcessTree } from './process-tree.js';
+import type { Timing } from '../base/waiting.js';
+import { ProcessTree, type TreeClues } from './process-tree.js';
+import type { Scanner, ScanResult } from './scanner.js';
 
 export interface StopPolicy {
   killSignal: NodeJS.Signals;
   killGrace: number;
+  /** How long the commands may take to end by themselves: after Ctrl-C, a second signal would cut a clean-up short. */
+  patience?: number;
 }
 
 /** A process stuck in the kernel outlives even SIGKILL, and the call must still return. */
 const GIVE_UP_MS = 5000;
-const INTERRUPT_GRACE_MS = 1000;
+const SLOWEST_LOOK_MS = 50;
 
 /** Sends `killSignal` to the whole tree, SIGKILL after the grace, and calls back once all of it is gone. */
-export function endTree(tree: ProcessTree, policy: StopPolicy, loop: Loop, onGone: () => void): void {
-  const { trees } = host();
-  if ('end' in trees) {
-    trees.end(tree.roots(), loop, () => {
-      for (const pid of tree.roots()) host().sendSignal(pid, 'SIGKILL');
-      loop.soon(onGone);
-    });
-    return;
-  }
-  const members = tree.search();
-  // tree-kill signals once and forgets, so those who ignore it are followed up from the search above.
-  const followUp = (): void => outlast(tree, policy, loop, new Set(members), onGone);
-  if (members && !tree.blind && !loop.blocking && tree.table?.signalTrees?.(tree.roots(), policy.killSignal, followUp))
-    return;
-  const asked = new Set([...tree.roots(), ...(members ?? [])]);
-  for (const pid of asked) askToEnd(pid, policy.killSignal);
-  outlast(tree, policy, loop, asked, onGone);
-}
-
-/** Ctrl-C has reached the command too, and a second signal would cut its clean-up short. So wait a little first. */
-export function endTreeAfterInterrupt(tree: ProcessTree, policy: StopPolicy, loop: Loop, onGone: () => void): void {
-  const deadline = now() + Math.min(policy.killGrace, INTERRUPT_GRACE_MS);
-  tree.search();
-  const stopWaiting = retry(loop, () => {
-    if (now() < deadline && tree.survivors()?.some((pid) => tree.roots().includes(pid))) return false;
-    stopWaiting();
-    endTree(tree, policy, loop, onGone);
-    return true;
-  });
-}
-
-function outlast(tree: ProcessTree, policy: StopPolicy, loop: Loop, asked: Set<number>, onGone: () => void): void {
-  const killAt = now() + policy.killGrace;
-  const beyondReach = new Set<number>();
-  const reachable = (pids: number[] | undefined): number[] | undefined => pids?.filter((pid) => !beyondReach.has(pid));
-  let emptySearches = 0;
-
-  const stopRetrying = retry(loop, () => {
-    const killing = now() >= killAt;
-    // While a known member lives, leave newcomers alone: they may be its clean-up.
-    if (!killing && reachable(tree.survivors())?.length) return false;
-    const members = reachable(tree.search());
-    for (const pid of members ?? tree.roots()) {
-      if (killing && (!trySignal(pid, 'SIGKILL') || tree.blind)) beyondReach.add(pid);
-      if (!killing && !asked.has(pid)) askToEnd(pid, policy.killSignal);
-      asked.add(pid);
-    }
-    // One search can miss a process that forks and exits, or is in the middle of exec, while the table is read.
-    emptySearches = members?.length === 0 ? emptySearches + 1 : 0;
-    if (emptySearches === 2 || now() > killAt + GIVE_UP_MS) {
-      stopRetrying();
-      // Harmless to one that has exited; needed for one that the table hides, as /proc does under hidepid.
-      for (const pid of tree.roots()) trySignal(pid, 'SIGKILL');
+export function endTree(
+  clues: TreeClues,
+  policy: StopPolicy,
+  scanner: Scanner,
+  loop: Timing,
+  onGone: () => void,
+): void {
+  scanner.users += 1;
+  const steps = stop(clues, policy, scanner.users === 1 && !loop.blocking ? scanner : undefined);
+  const began = now();
+  const advance = (step: IteratorResult<Wait, void>): void => {
+    if (step.done) {
+      scanner.users -= 1;
       onGone();
+    } else if (typeof step.value === 'function') {
+      step.value(() => advance(steps.next('busy')));
+    } else {
+      const pause = step.value === 'scan now' ? 0 : Math.min((now() - began) / 4, SLOWEST_LOOK_MS);
+      loop.timer(pause, () => scanner.request((result) => advance(steps.next(result))));
     }
-    return emptySearches > 0;
-  });
+  };
+  advance(steps.next('busy'));
+}
+
+/** A scan, or something that calls back. */
+type Wait = 'scan now' | 'scan soon' | ((onDone: () => void) => void);
+
+/** `alone` is the scanner, if this stop may afford a search of its own. */
+function* stop(clues: TreeClues, policy: StopPolicy, alone: Scanner | undefined): Generator<Wait, void, ScanResult> {
+  const { killSignal, killGrace, patience = 0 } = policy;
+  const tree = new ProcessTree(clues);
+  const beyondReach = new Set<number>();
+  let isBlind = false;
+  /** `undefined` is "try again". Without a table we know only our own children, and cannot see them die. */
+  const membersIn = (result: ScanResult): number[] | undefined => {
+    isBlind ||= result === 'blind';
+    if (result === 'busy') return undefined;
+    return (result === 'blind' ? clues.roots() : tree.membersIn(result)).filter((pid) => !beyondReach.has(pid));
+  };
+
+  const patientUntil = now() + patience;
+  let members = membersIn(yield 'scan now');
+  while (now() < patientUntil && members?.some((pid) => clues.roots().includes(pid)))
+    members = membersIn(yield 'scan soon');
+
+  const asked = new Set([...clues.roots(), ...(members ?? [])]);
+  const askAll = (): void => {
+    for (const pid of asked) askToEnd(pid, killSignal);
+  };
+  yield (onDone) => {
+    // tree-kill signals once and forgets, so those who ignore it are followed up from our own scan.
+    if (members && !isBlind && alone?.users === 1 && alone.table.signalTrees?.(clues.roots(), killSignal, onDone))
+      return;
+    askAll();
+    onDone();
+  };
+
+  const killAt = now() + killGrace;
+  // One scan can miss a process that forks and exits, or is in the middle of exec, while the table is read.
+  for (let emptyScans = 0; emptyScans < 2 && now() < killAt + GIVE_UP_MS; ) {
+    members = membersIn(yield emptyScans > 0 ? 'scan now' : 'scan soon');
+    emptyScans = members?.length === 0 ? emptyScans + 1 : 0;
+    if (now() >= killAt) {
+      for (const pid of members ?? clues.roots()) if (!trySignal(pid, 'SIGKILL') || isBlind) beyondReach.add(pid);
+    } else if (members?.every((pid) => !asked.has(pid))) {
+      // Only once no known member lives: until then, newcomers may be its clean-up.
+      for (const pid of members) askToEnd(pid, killSignal);
+      for (const pid of members) asked.add(pid);
+    }
+  }
+  // Harmless to one that has exited; needed for one that the table hides, as /proc does under hidepid.
+  if (clues.parent !== undefined) for (const pid of clues.roots()) trySignal(pid, 'SIGKILL');
 }
 
 function askToEnd(pid: number, signal: NodeJS.Signals): void {

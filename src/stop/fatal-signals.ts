@@ -1,28 +1,30 @@
-import type { Cancel } from '../base/clock.js';
-import { ignore } from '../base/errors.js';
 import { isMainThread, realProcess } from '../base/realm.js';
-import type { Loop } from '../base/waiting.js';
+import { isDeno } from '../host/deno.js';
 import type { Dispositions, Override } from '../host/host.js';
 import { host } from '../host/index.js';
 
-type OnFatal = (signal: NodeJS.Signals) => void;
+export type OnFatal = (signal: NodeJS.Signals) => void;
 
-const FATAL_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
-const TRAP_CHECK_MS = 25;
+export const FATAL_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 
 /** Marks the listeners of every copy of this library, none of which keeps the caller alive. */
-const PASSIVE = Symbol.for('capture-exec.passive-listener');
+export const PASSIVE = Symbol.for('capture-exec.passive-listener');
 
 /** Hears the signals that would kill the caller, and leaves no trace afterwards. */
 export class FatalSignalListener {
-  readonly #listener: OnFatal;
-  /** Node's own handlers, which reset the terminal. It does not put them back when the last listener goes. */
+  readonly #listener: (signal: NodeJS.Signals, number?: unknown) => void;
+  /**
+   * Node's own handlers, which reset the terminal. It does not put them back when the last listener goes. They are noted
+   * afresh each time that we begin to listen, so that none can go stale.
+   */
   readonly #originals = new Map<NodeJS.Signals, () => Override>();
   readonly #suspended = new Map<NodeJS.Signals, Override>();
   #listening = false;
 
   constructor(onFatal: OnFatal) {
-    const listener: OnFatal = (signal) => isFatal(signal) && onFatal(signal);
+    // A real signal comes with its number, or under Deno with its name alone. What `process.emit` sends would have killed nobody.
+    const listener = (signal: NodeJS.Signals, number: unknown): unknown =>
+      (typeof number === 'number' || (isDeno && signal !== undefined)) && isFatal(signal) && onFatal(signal);
     this.#listener = Object.assign(listener, { [PASSIVE]: true });
   }
 
@@ -31,9 +33,8 @@ export class FatalSignalListener {
     this.#listening = true;
     const dispositions = ownDispositions();
     for (const signal of FATAL_SIGNALS) {
-      if (dispositions && !this.#originals.has(signal) && realProcess.listenerCount(signal) === 0) {
+      if (dispositions && realProcess.listenerCount(signal) === 0)
         this.#originals.set(signal, dispositions.save(signal));
-      }
       // First in line, so as to count a `once` listener before it removes itself.
       realProcess.prependListener(signal, this.#listener);
     }
@@ -62,30 +63,13 @@ export class FatalSignalListener {
       realProcess.off(signal, this.#listener);
       if (realProcess.listenerCount(signal) === 0) this.#originals.get(signal)?.();
     }
+    this.#originals.clear();
     this.resume();
   }
 }
 
-/** The same for a blocking call, during which listeners cannot run. Without libc, the caller dies at once and alone. */
-export function trapFatalSignals(loop: Loop, onFatal: OnFatal): Cancel {
-  const dispositions = ownDispositions();
-  if (dispositions === undefined) return ignore;
-  const traps = FATAL_SIGNALS.filter(isFatal).map((signal) => ({ signal, trap: dispositions.trap(signal) }));
-  const disarm = (): void => {
-    stopChecking();
-    const [caught] = traps.splice(0).filter(({ trap }) => trap.restore());
-    if (caught !== undefined) onFatal(caught.signal);
-  };
-  const check = (): void => {
-    if (traps.some(({ trap }) => trap.isDefault())) disarm();
-    else stopChecking = loop.timer(TRAP_CHECK_MS, check);
-  };
-  let stopChecking = loop.timer(TRAP_CHECK_MS, check);
-  return disarm;
-}
-
 /** Whether the caller has no handler of its own. signal-exit, like us, only listens in order to die afterwards. */
-function isFatal(signal: NodeJS.Signals): boolean {
+export function isFatal(signal: NodeJS.Signals): boolean {
   type Counter = { count?: number } | undefined;
   const signalExit4: Counter = Reflect.get(globalThis, Symbol.for('signal-exit emitter'));
   const signalExit3: Counter = Reflect.get(realProcess, '__signal_exit_emitter__');
@@ -94,6 +78,6 @@ function isFatal(signal: NodeJS.Signals): boolean {
 }
 
 /** Signals are the main thread's business. */
-function ownDispositions(): Dispositions | undefined {
+export function ownDispositions(): Dispositions | undefined {
   return isMainThread ? host().dispositions : undefined;
 }

@@ -4,7 +4,7 @@ import { nodeAbortController } from '../../base/clock.js';
 import { ignore } from '../../base/errors.js';
 import { evaluate } from '../../base/evaluate.js';
 import { realProcess } from '../../base/realm.js';
-import type { LaunchRequest } from '../launcher.js';
+import type { Endpoint, LaunchRequest } from '../launcher.js';
 import { childProcess } from '../utility.js';
 
 type Spawn = (file: string, args: string[], options: SpawnOptions) => ChildProcess;
@@ -20,7 +20,10 @@ let currentSpawn: Spawn;
  * pid or will emit 'error'. We watch execa's call of `spawn`, because execa can lose both a child and the cause of a
  * failed start: out of descriptors, for one, it throws a TypeError of its own.
  */
-export function startWithExeca(code: string, { file, args, cwd, env, stdio }: LaunchRequest): ChildProcess {
+export function startWithExeca(code: string, request: LaunchRequest): ChildProcess {
+  const { file, args, cwd, env, detached, argv0, passFds = [] } = request;
+  const stdio: Endpoint[] = [...request.stdio];
+  for (let fd = 3; fd <= Math.max(...passFds); fd += 1) stdio.push(passFds.includes(fd) ? fd : 'ignore');
   execa ??= evaluate<typeof import('execa')>('execa', code, {
     modules: {
       child_process: { ...childProcess(), spawn: ((...call) => currentSpawn(...call)) satisfies Spawn },
@@ -42,7 +45,7 @@ export function startWithExeca(code: string, { file, args, cwd, env, stdio }: La
     }
   };
   try {
-    execa(file, args, { ...PASSIVE, cwd, env, stdio } as Options).catch(ignore);
+    execa(file, args, { ...PASSIVE, cwd, env, stdio, detached, argv0 } as unknown as Options).catch(ignore);
   } catch (error) {
     failure ??= error;
   }

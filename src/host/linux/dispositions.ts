@@ -13,6 +13,8 @@ let trapAction: Buffer | undefined;
 /** Notes what a signal does now, and returns how to make it do that again. */
 export function saveDisposition(libc: LinuxLibc, signal: NodeJS.Signals): () => Override {
   const action = swap(libc, signal, null);
+  // A trap is gone by the time that this is used, and nobody would notice its signal any more.
+  if (action.readBigUInt64LE() === trapActionOf(libc).readBigUInt64LE()) action.fill(0);
   return () => override(libc, signal, action);
 }
 
@@ -21,12 +23,16 @@ export function saveDisposition(libc: LinuxLibc, signal: NodeJS.Signals): () => 
  * the kernel resets the disposition on delivery, which we can see afterwards.
  */
 export function trapSignal(libc: LinuxLibc, signal: NodeJS.Signals): Override {
+  return override(libc, signal, trapActionOf(libc));
+}
+
+function trapActionOf(libc: LinuxLibc): Buffer {
   if (trapAction === undefined) {
     trapAction = Buffer.alloc(ACTION_SIZE);
     trapAction.writeBigUInt64LE(BigInt(libc.dlsym(null, 'getpid')));
     trapAction.writeUInt32LE(SA_RESTART + SA_RESETHAND, FLAGS_OFFSET);
   }
-  return override(libc, signal, trapAction);
+  return trapAction;
 }
 
 function override(libc: LinuxLibc, signal: NodeJS.Signals, action: Buffer): Override {

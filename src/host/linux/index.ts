@@ -1,28 +1,33 @@
 import type { Cancel } from '../../base/clock.js';
 import type { Descriptor } from '../../base/descriptors.js';
 import { unsupported } from '../../base/errors.js';
-import type { Host, Readiness, TempFile } from '../host.js';
+import { lazy } from '../../base/evaluate.js';
+import type { Host, Readiness, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
 import { type Koffi, koffiMissing, loadKoffi } from '../koffi.js';
-import { NATIVE_LAUNCHER } from '../launcher.js';
+import { NATIVE_LAUNCHER, type Program } from '../launcher.js';
+import { posixCommands, resolveProgram } from '../posix/commands.js';
 import { controlDescriptors } from '../posix/descriptor-control.js';
 import { openAll, openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
 import { pollDescriptors, readWithLibc } from '../posix/libc.js';
-import { psTable } from '../posix/ps.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
 import { bindLinuxLibc, LINUX, type LinuxLibc } from './libc.js';
+import { kernelCanLoad } from './loadable.js';
 import { useHugePages } from './memory.js';
-import { createNativeLauncher } from './native.js';
+import { createNativeLauncher, requireSpawnCalls } from './native.js';
+import { ownProcess } from './own-process.js';
 import { keepReopenable, openAnonymousPipe } from './pipes.js';
-import { hasProc, procTable } from './proc.js';
+import { startNativeWatcher } from './watcher.js';
 
 export function linuxHost(): Host {
-  const withoutLibc: Host = {
-    ...posixHost(),
+  const posix = posixHost();
+  const withoutLibc = {
+    ...posix,
+    ...ownProcess,
+    commands: { ...posixCommands, resolve: (request) => resolveProgram(request, kernelCanLoad) },
     openPipes: (uses) => openFifos(uses, keepReopenable),
     opensFifosEarly: true,
-    trees: { table: () => (hasProc() ? procTable : psTable) },
-  };
+  } satisfies Host;
   if (process.arch !== 'x64' && process.arch !== 'arm64') return withoutLibc;
   try {
     return withLibc(withoutLibc, bindLinuxLibc(loadKoffi()));
@@ -34,10 +39,21 @@ export function linuxHost(): Host {
   }
 }
 
-function withLibc(basic: Host, libc: LinuxLibc): Host {
+function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host {
+  const spawnCalls = lazy(() => requireSpawnCalls(libc));
   return {
     ...basic,
-    nativeLauncher: () => createNativeLauncher(libc),
+    nativeLauncher: () => createNativeLauncher(libc, spawnCalls()),
+    trees: {
+      ...basic.trees,
+      startWatcher(program: Program): WatcherProcess {
+        try {
+          return startNativeWatcher(libc, spawnCalls(), program);
+        } catch {
+          return basic.trees.startWatcher(program);
+        }
+      },
+    },
     openPipes: (uses) => openAll(uses, (use) => openAnonymousPipe(libc, use)),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),

@@ -2,14 +2,13 @@ import { owned } from '../../base/descriptors.js';
 import { codedError, codeOf, isOutOfDescriptors, messageOf, unsupported } from '../../base/errors.js';
 import { retry } from '../../base/waiting.js';
 import { type Launcher, type LaunchRequest, NATIVE_LAUNCHER } from '../launcher.js';
-import { existing, isBareName } from '../lookup.js';
+import { existing, isBareName, isBinary, locate, readHead } from '../lookup.js';
 import { posixCommands } from '../posix/commands.js';
 import type { LinuxLibc } from './libc.js';
 import { bindSpawnCalls, type SpawnCalls } from './posix-spawn.js';
 
 /** Starts by posix_spawn, which unlike fork does not copy the caller's page tables, and waits on a pidfd. */
-export function createNativeLauncher(libc: LinuxLibc): Launcher {
-  const calls = requireSpawnCalls(libc);
+export function createNativeLauncher(libc: LinuxLibc, calls: SpawnCalls): Launcher {
   return (request, loop, events) => {
     const pid = spawnFromPath(calls, request);
     const pidfd = owned(calls.openPidfd(pid), libc.close);
@@ -30,7 +29,7 @@ export function createNativeLauncher(libc: LinuxLibc): Launcher {
   };
 }
 
-function requireSpawnCalls(libc: LinuxLibc): SpawnCalls {
+export function requireSpawnCalls(libc: LinuxLibc): SpawnCalls {
   try {
     return bindSpawnCalls(libc);
   } catch (error) {
@@ -58,7 +57,7 @@ function spawnFile(calls: SpawnCalls, path: string, request: LaunchRequest): num
   try {
     return calls.spawn(path, [request.file, ...request.args], request);
   } catch (error) {
-    if (codeOf(error) !== 'ENOEXEC') throw error;
+    if (codeOf(error) !== 'ENOEXEC' || isBinary(readHead(locate(path, request.cwd)))) throw error;
     // An executable without a #! line is a shell script. Its arguments are not parsed on the way.
     return calls.spawn('/bin/sh', ['/bin/sh', path, ...request.args], request);
   }

@@ -2,15 +2,24 @@ import fs from 'node:fs';
 import type { Cancel } from '../../base/clock.js';
 import { O_NONBLOCK, openFile, owned } from '../../base/descriptors.js';
 import { ignore } from '../../base/errors.js';
+import { isMainThread } from '../../base/realm.js';
 import type { Loop } from '../../base/waiting.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { POSIX, pollDescriptors } from '../posix/libc.js';
 import { LINUX, type LinuxLibc } from './libc.js';
+import { descriptorsOf, targetOf } from './proc.js';
 
 const O_PATH = 0x200000;
 const WAKE_INTERVAL_MS = 50;
 
-let openOutputPipes = 0;
+const KIB = 1024;
+const F_GETPIPE_SZ = 1032;
+
+/** Each user has 64 MiB for all their pipes (pipe(7)), and a test runner starts many processes like this one. */
+const BUDGET = 4096 * KIB;
+const [DEFAULT_SIZE, LARGE, MEDIUM] = [64 * KIB, 512 * KIB, 256 * KIB];
+
+let enlargedBytes = 0;
 
 export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
   const fds = new Int32Array(2);
@@ -22,20 +31,33 @@ export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
     read: owned(read, closeRead),
     write: owned(write, libc.close),
     hasReader: () => ((pollDescriptors(libc, [{ fd: write, direction: 'write' }], 0)[0] ?? 0) & POSIX.POLLERR) === 0,
+    isHeldBy(pid: number): boolean | undefined {
+      const target = targetOf(process.pid, write);
+      if (target === undefined) return undefined;
+      return targetOf(pid, 1) === target || descriptorsOf(pid)?.some((fd) => targetOf(pid, fd) === target);
+    },
   };
 }
 
-/**
- * A Node child that calls process.exit() loses what its pipe could not hold, so make room. Each user has a budget of
- * 64 MiB for all their pipes (pipe(7)); stay well inside it. Returns how to close the pipe.
- */
+/** A Node child that calls process.exit() loses what its pipe could not hold, so make room. Returns how to close it. */
 function enlarge(libc: LinuxLibc, fd: number): () => void {
-  openOutputPipes += 1;
-  if (openOutputPipes <= 128) libc.fcntl(fd, LINUX.F_SETPIPE_SZ, (openOutputPipes <= 16 ? 512 : 256) * 1024);
+  const used = isMainThread ? enlargedBytes : measureEnlarged(libc);
+  const size = used < BUDGET / 2 ? LARGE : MEDIUM;
+  const added = used + size <= BUDGET && libc.fcntl(fd, LINUX.F_SETPIPE_SZ, size) > 0 ? size : 0;
+  enlargedBytes += added;
   return () => {
-    openOutputPipes -= 1;
+    enlargedBytes -= added;
     libc.close(fd);
   };
+}
+
+/** A worker shares no variable with the other threads, so it asks the pipes themselves. */
+function measureEnlarged(libc: LinuxLibc): number {
+  const sizes = descriptorsOf(process.pid)?.map((fd) => {
+    const size = libc.fcntl(fd, F_GETPIPE_SZ, 0);
+    return size > DEFAULT_SIZE && (libc.fcntl(fd, POSIX.F_GETFL, 0) & fs.constants.O_WRONLY) === 0 ? size : 0;
+  });
+  return sizes?.reduce((sum, size) => sum + size, 0) ?? enlargedBytes;
 }
 
 /** A child that opens /dev/stdin on a FIFO whose writer has left waits for another. Keep being that one. */

@@ -7,6 +7,7 @@ import type { LinuxLibc } from './libc.js';
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSIGMASK = 0x08;
+const POSIX_SPAWN_SETSID = 0x80;
 const O_RDWR = 2;
 const WNOHANG = 1;
 const SYS_PIDFD_OPEN = 434;
@@ -25,6 +26,8 @@ export interface SpawnCalls {
   openPidfd(pid: number): number;
   /** Reaps the child if it has exited. */
   tryWait(pid: number): Exit | undefined;
+  /** Blocks until it can be reaped. */
+  wait(pid: number): void;
 }
 
 /** Throws if this libc or kernel lacks a call: that takes glibc 2.29 or musl 1.1.24, and Linux 5.3. */
@@ -37,7 +40,8 @@ export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
     'int waitpid(int, void *, int)',
   );
   const withActions = bindFileActions(libc);
-  const attributes = cleanSignalAttributes(libc);
+  const attached = cleanSignalAttributes(libc, 0);
+  const detached = cleanSignalAttributes(libc, POSIX_SPAWN_SETSID);
   const answer = new Int32Array(1);
   const openPidfd = (pid: number): number => syscall(SYS_PIDFD_OPEN, pid, 0);
   libc.close(libc.check(openPidfd(process.pid)));
@@ -47,9 +51,11 @@ export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
     spawn(path: string, argv: string[], request: LaunchRequest): number {
       const envp: Strings = Object.keys(request.env).map((name) => `${name}=${request.env[name]}`);
       envp.push(null);
+      const attributes = request.detached ? detached : attached;
       withActions(request, (actions) => succeed(posixSpawn(answer, path, actions, attributes, [...argv, null], envp)));
       return answer[0] as number;
     },
+    wait: (pid) => waitpid(pid, answer, 0),
     tryWait(pid: number): Exit | undefined {
       const reaped = waitpid(pid, answer, WNOHANG);
       if (reaped <= 0) return reaped === 0 ? undefined : { exitCode: null, signal: null };
@@ -70,12 +76,9 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
   const addDup2 = bind<[number, number]>('adddup2', ', int, int');
   const addOpen = bind<[number, string, number, number]>('addopen', ', int, const char *, int, int');
   const addChdir = bind<[string]>('addchdir_np', ', const char *');
-  // Since glibc 2.34. Without it we rely on close-on-exec, as child_process does.
-  const hasCloseFrom = Boolean(libc.dlsym(null, 'posix_spawn_file_actions_addclosefrom_np'));
-  const addCloseFrom = hasCloseFrom ? bind<[number]>('addclosefrom_np', ', int') : undefined;
   const actions = Buffer.alloc(OPAQUE_SIZE);
 
-  return ({ stdio, cwd }, use) => {
+  return ({ stdio, cwd, passFds = [] }, use) => {
     succeed(init(actions));
     try {
       for (const [target, source] of stdio.entries()) {
@@ -88,7 +91,7 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
         }
       }
       if (cwd !== undefined) succeed(addChdir(actions, cwd));
-      if (addCloseFrom) succeed(addCloseFrom(actions, 3));
+      for (const fd of passFds) succeed(addDup2(actions, fd, fd));
       use(actions);
     } finally {
       destroy(actions);
@@ -97,7 +100,7 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
 }
 
 /** Node ignores SIGPIPE, and a child would inherit that. */
-function cleanSignalAttributes(libc: LinuxLibc): Buffer {
+function cleanSignalAttributes(libc: LinuxLibc, flags: number): Buffer {
   const attributes = Buffer.alloc(OPAQUE_SIZE);
   const bind = <Rest extends unknown[]>(declaration: string): Call<Rest> =>
     libc.bind(`int posix_spawnattr_${declaration}`);
@@ -105,7 +108,9 @@ function cleanSignalAttributes(libc: LinuxLibc): Buffer {
   // Not sigfillset, which leaves out glibc's own two signals; the child would start with those ignored.
   succeed(bind<[Buffer]>('setsigdefault(void *, void *)')(attributes, Buffer.alloc(SIGSET_SIZE, 0xff)));
   succeed(bind<[Buffer]>('setsigmask(void *, void *)')(attributes, Buffer.alloc(SIGSET_SIZE)));
-  succeed(bind<[number]>('setflags(void *, short)')(attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK));
+  succeed(
+    bind<[number]>('setflags(void *, short)')(attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK | flags),
+  );
   return attributes;
 }
 

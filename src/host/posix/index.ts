@@ -1,16 +1,21 @@
 import fs from 'node:fs';
 import { readAvailable } from '../../base/descriptors.js';
 import { unsupported } from '../../base/errors.js';
+import { lazy } from '../../base/evaluate.js';
 import { trySignal } from '../../base/signals.js';
-import type { Host } from '../host.js';
+import type { Host, ProcessTable, ScannedTrees } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
+import { findProcessTable } from '../process-table.js';
 import { openUnnamedFile } from '../temp-file.js';
 import { posixCommands } from './commands.js';
 import { openFifos } from './fifos.js';
+import { hasControllingTerminal, namedDescriptors } from './own-process.js';
 import { psTable } from './ps.js';
+import { signalWithTreeKill } from './tree-kill.js';
+import { startPortableWatcher } from './watcher.js';
 
 /** What any POSIX system can do with Node alone. */
-export function posixHost(): Host {
+export function posixHost(): Host & { trees: ScannedTrees } {
   return {
     commands: posixCommands,
     nativeLauncher: () => refuseForPlatform(NATIVE_LAUNCHER),
@@ -18,13 +23,22 @@ export function posixHost(): Host {
     openPipes: (uses, isEssential) => (isEssential ? openFifos(uses) : undefined),
     readPipe: readAvailable,
     openTempFile: () => openUnnamedFile(fs.constants.O_APPEND),
+    passesDescriptors: true,
     opensFifosEarly: false,
     descriptorControl: refuseForPlatform,
     sendSignal: trySignal,
     raise: (signal) => trySignal(process.pid, signal),
     hasSignals: true,
-    trees: { table: () => psTable },
+    isInForeground: hasControllingTerminal,
+    inheritedDescriptors: namedDescriptors,
+    argumentsWereText: () => undefined,
+    trees: { table: lazy(tableWithTreeKill), startWatcher: startPortableWatcher },
   };
+}
+
+function tableWithTreeKill(): ProcessTable {
+  const table = findProcessTable();
+  return table === psTable ? { ...table, signalTrees: signalWithTreeKill } : table;
 }
 
 export function refuseForPlatform(feature: string): never {

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { codedError } from '../../base/errors.js';
 import type { CommandRules } from '../host.js';
-import type { Program } from '../launcher.js';
+import type { LaunchRequest, Program } from '../launcher.js';
 import { existing, isBareName } from '../lookup.js';
 import { posixCommands } from '../posix/commands.js';
 
@@ -11,12 +11,13 @@ export const windowsCommands: CommandRules = {
   variableKey,
   candidates,
   /** execa hands whatever is not an .exe to cmd.exe, which reports a missing command as exit code 1. */
-  check(program: Program): void {
+  resolve(program: LaunchRequest): LaunchRequest {
     const [found] = existing(candidates(program), program.cwd);
     if (found === undefined) throw codedError('not on PATH', 'ENOENT');
     if (/\.(?:cmd|bat)$/i.test(found.location) && program.args.some((arg) => /[\r\n]/.test(arg))) {
       throw codedError('a batch file cannot be given an argument with a line break', 'EINVAL');
     }
+    return program;
   },
   quote: (word, isFirst) => (posixCommands.quote(word, isFirst) === word ? word : `"${word.replaceAll('"', '""')}"`),
 };

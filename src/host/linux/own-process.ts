@@ -1,0 +1,37 @@
+import buffer from 'node:buffer';
+import fs from 'node:fs';
+import type { Host } from '../host.js';
+import { hasControllingTerminal, jobserverDescriptors, namedDescriptors } from '../posix/own-process.js';
+import { descriptorsOf, hasProc, readProcFile, statFields, targetOf } from './proc.js';
+
+const ACCESS_MODE = 0o3;
+
+/** What /proc says of this process. */
+export const ownProcess: Pick<Host, 'isInForeground' | 'inheritedDescriptors' | 'argumentsWereText'> = {
+  isInForeground(): boolean {
+    const fields = hasProc() ? statFields(process.pid) : undefined;
+    // Its process group, and the one in the foreground of its terminal.
+    return fields ? fields[2] === fields[5] && fields[4] !== '0' : hasControllingTerminal();
+  },
+
+  /** Node marks inherited descriptors close-on-exec like its own, so its own are told by what they are. */
+  inheritedDescriptors(): number[] {
+    if (!hasProc()) return namedDescriptors();
+    const open = (descriptorsOf(process.pid) ?? []).flatMap((fd) => {
+      const target = targetOf(process.pid, fd);
+      const flags = /^flags:\s*(\d+)/m.exec(readProcFile(`/proc/self/fdinfo/${fd}`) ?? '')?.[1];
+      return fd > 2 && target && flags ? [{ fd, target, access: Number.parseInt(flags, 8) & ACCESS_MODE }] : [];
+    });
+    const firstOwn = open.find(({ target }) => target.startsWith('anon_inode:'))?.fd ?? 0;
+    const jobserver = jobserverDescriptors();
+    const isOwn = ({ fd, target, access }: (typeof open)[number]): boolean => {
+      // A new descriptor takes the lowest free number, so what is below Node's first was there before.
+      if (fd < firstOwn || jobserver.includes(fd)) return false;
+      if (target.startsWith('pipe:')) return open.some((other) => other.target === target && other.access !== access);
+      return target.startsWith('anon_inode:') || (target === '/dev/null' && access === fs.constants.O_RDONLY);
+    };
+    return open.filter((each) => !isOwn(each)).map(({ fd }) => fd);
+  },
+
+  argumentsWereText: () => (hasProc() ? buffer.isUtf8(fs.readFileSync('/proc/self/cmdline')) : undefined),
+};

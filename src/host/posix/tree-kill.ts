@@ -1,0 +1,30 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import treeKillCode from 'text:tree-kill';
+import { evaluate, lazy } from '../../base/evaluate.js';
+import { denoAllows } from '../deno.js';
+import { childProcess } from '../utility.js';
+
+const treeKillPackage = lazy(() =>
+  evaluate<typeof import('tree-kill')>('tree-kill', treeKillCode, { modules: { child_process: childProcess() } }),
+);
+
+export function signalWithTreeKill(roots: number[], signal: NodeJS.Signals, onSent: () => void): boolean {
+  if (roots.length === 0 || !treeKillCanRun()) return false;
+  let pending = roots.length;
+  for (const pid of roots) treeKillPackage()(pid, signal, () => --pending === 0 && onSent());
+  return true;
+}
+
+/** tree-kill crashes the process if the program that it lists children with is missing. */
+function treeKillCanRun(): boolean {
+  const lister = process.platform === 'darwin' ? 'pgrep' : 'ps';
+  try {
+    return (
+      denoAllows('run') &&
+      (process.env.PATH ?? '').split(':').some((folder) => fs.existsSync(path.join(folder, lister)))
+    );
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,116 @@
+import reaperCode from 'text:./reaper.program.js';
+import fs from 'node:fs';
+import path from 'node:path';
+import { type Cancel, realTimers } from '../base/clock.js';
+import { isOutOfDescriptors } from '../base/errors.js';
+import { isMainThread, realProcess } from '../base/realm.js';
+import { isDeno } from '../host/deno.js';
+import type { ScannedTrees, WatcherProcess } from '../host/host.js';
+import type { StopPolicy } from './end-tree.js';
+
+/**
+ * Sleeps until its stdin ends, which is when the caller has gone. If the ledger then has any lines, it hands them to the
+ * reaper, and failing that kills the commands themselves. A line is: marks, killSignal, killGrace, pids.
+ */
+const SCRIPT = `read _; exec <&1 >/dev/null
+while read -r marks signal grace pids; do
+  [ "$marks" ] && LEDGER="$LEDGER$marks $signal $grace $pids;" && all="$all $pids"
+done
+[ -z "$LEDGER" ] || LEDGER=$LEDGER "$@" "$REAPER" || kill -KILL $all`;
+
+const LINE_SIZE = 256;
+const MOST_PIDS = 12;
+const BLANK = `${' '.repeat(LINE_SIZE - 1)}\n`;
+
+/** It stays for between one and two of these after the last command, so that a series of commands shares it. */
+const IDLE_MS = 50;
+
+/** A run's line in the ledger. Updating it does not wake the watcher, so that a command pays only for the write. */
+export interface LedgerEntry {
+  update(pids: number[]): void;
+  /** Removing twice is harmless. */
+  remove(): void;
+}
+
+/** Ends the trees of a caller that had no chance to: after SIGKILL, an abort, or the termination of its thread. */
+class Watcher {
+  readonly #process: WatcherProcess;
+  readonly #freeLines: number[] = [];
+  #lineCount = 0;
+  #wasUsed = false;
+  #cancelIdleCheck: Cancel | undefined;
+
+  constructor(trees: ScannedTrees) {
+    const { PATH = '/usr/bin:/bin', LD_LIBRARY_PATH } = process.env;
+    const env = { PATH, REAPER: reaperCode, DENO_NO_UPDATE_CHECK: '1', ...(LD_LIBRARY_PATH && { LD_LIBRARY_PATH }) };
+    const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evaluator()];
+    this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
+    // The idle check keeps nothing alive, and no other thread would reap a worker's child.
+    if (!isMainThread) realProcess.on('beforeExit', this.#dismiss);
+  }
+
+  enter(marks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
+    let line: number | undefined = this.#freeLines.pop() ?? this.#lineCount++;
+    const start = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} `;
+    const update = (pids: number[]): void =>
+      this.#write(line, `${(start + pids.slice(0, MOST_PIDS).join(' ')).padEnd(LINE_SIZE - 1)}\n`);
+    this.#wasUsed = true;
+    // Before the launch, as the command may be the very thing that kills the caller.
+    update([]);
+    return {
+      update,
+      remove: () => {
+        if (line === undefined) return;
+        this.#write(line, BLANK);
+        this.#freeLines.push(line);
+        line = undefined;
+        if (this.#isIdle) this.#cancelIdleCheck ??= realTimers.after(IDLE_MS, this.#checkIdle, false);
+      },
+    };
+  }
+
+  get #isIdle(): boolean {
+    return this.#freeLines.length === this.#lineCount;
+  }
+
+  #write(line: number | undefined, text: string): void {
+    try {
+      if (line !== undefined) fs.writeSync(this.#process.ledger.fd, text, line * LINE_SIZE, 'latin1');
+    } catch {
+      // A full disk is no reason to fail the command.
+    }
+  }
+
+  readonly #checkIdle = (): void => {
+    this.#cancelIdleCheck = undefined;
+    if (!this.#isIdle) return;
+    if (this.#wasUsed) this.#cancelIdleCheck = realTimers.after(IDLE_MS, this.#checkIdle, false);
+    else this.#dismiss();
+    this.#wasUsed = false;
+  };
+
+  readonly #dismiss = (): void => {
+    current = undefined;
+    this.#cancelIdleCheck?.();
+    realProcess.off('beforeExit', this.#dismiss);
+    this.#process.dismiss();
+  };
+}
+
+let current: Watcher | undefined;
+
+/** `undefined` where no watcher can be had, as with no /bin/sh. Throws only when out of descriptors. */
+export function enterInLedger(trees: ScannedTrees, marks: string[], policy: StopPolicy): LedgerEntry | undefined {
+  try {
+    current ??= new Watcher(trees);
+  } catch (error) {
+    if (isOutOfDescriptors(error)) throw error;
+  }
+  return current?.enter(marks, policy);
+}
+
+/** How to run a text. An application that was packed into an executable, or Electron, would start itself again. */
+function evaluator(): string[] {
+  if (!/^(?:node|nodejs|bun|deno)[\d.-]*$/.test(path.basename(process.execPath))) return ['false'];
+  return [process.execPath, isDeno ? 'eval' : '-e'];
+}
