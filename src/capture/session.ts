@@ -4,6 +4,7 @@ import type { StreamName } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import type { CapturePlan } from '../options/plan-capture.js';
+import { concealError } from '../output/conceal.js';
 import { Output, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptor-level.js';
@@ -38,7 +39,7 @@ export class Session implements Frame {
     };
     this.#output = new Output(plan.output, this.#loop, {
       onThrow,
-      onTeeError: onThrow,
+      onTeeError: (error) => onThrow(concealError(error, plan.output.secrets)),
       onOverflow: (description) => onThrow(new RangeError(`The captured function ${description}`)),
       onProgress: () => this.#onProgress(),
     });
@@ -48,7 +49,7 @@ export class Session implements Frame {
     } catch (error) {
       this.stop();
       this.close();
-      throw error;
+      throw concealError(error, plan.output.secrets);
     }
   }
 

@@ -1,14 +1,15 @@
 import { now } from '../base/clock.js';
 import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore, isUnsupported } from '../base/errors.js';
-import type { StreamName } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
 import type { Child } from '../host/launcher.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { Sequence, type Steps } from '../loop/sequence.js';
 import type { ExecPlan } from '../options/plan-exec.js';
+import { concealError } from '../output/conceal.js';
 import { Output } from '../output/output.js';
+import type { StreamEvents } from '../output/stream-output.js';
 import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
 import { explainSetupFailure } from '../result/start-failure.js';
@@ -25,7 +26,7 @@ export interface RunEvents {
   onEnd(outcome: Outcome): void;
   /** `stop` may be called after the end, for what the command left behind. */
   mayStopLater?: boolean;
-  onText?(text: string, stream: StreamName): void;
+  onText?: StreamEvents['onText'];
 }
 
 /** Once a run has been stopped, how long to wait for an exit status, and then for a slow tee. */
@@ -133,7 +134,7 @@ export class Run {
       const children = this.#cause ? undefined : this.stages.launch(launcher, this.#wiring);
       if (children) this.#connect(children);
     } catch (error) {
-      if (isUnsupported(error)) this.#thrown = { error };
+      if (isUnsupported(error)) this.#thrown = { error: concealError(error, this.#plan.output.secrets) };
       this.#fail(explainSetupFailure(error));
     }
     // At once: a tee file that we created is removed again, and by the next turn another call may be writing to it.

@@ -1,3 +1,5 @@
+import { escapeRegExp } from '../output/text/redact.js';
+
 /** How far back a new piece of text is searched together with older text. */
 const OVERLAP = 4096;
 
@@ -13,7 +15,7 @@ export class Search {
 
   constructor(pattern: string | RegExp) {
     const isText = typeof pattern === 'string';
-    const source = isText ? pattern.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&') : pattern.source;
+    const source = isText ? escapeRegExp(pattern) : pattern.source;
     this.#pattern = new RegExp(source, `${isText ? '' : pattern.flags.replace(/[gy]/g, '')}g`);
     this.#overlap = isText ? pattern.length + 1 : OVERLAP;
   }

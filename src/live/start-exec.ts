@@ -1,22 +1,21 @@
 import type { Writable } from 'node:stream';
 import { codedError, ignore } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
-import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { Run } from '../exec/run.js';
 import { EventLoop } from '../loop/event-loop.js';
 import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { SIGNAL_NAME, START_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, StartOptions, WaitForOptions } from '../options/types.js';
 import { validateValue, validateWait } from '../options/validate.js';
-import { LineSplitter } from '../output/lines.js';
-import { redactText } from '../output/redact.js';
+import { conceal } from '../output/conceal.js';
 import { describeExit } from '../result/cause.js';
 import { type CallSite, captureCallSite, withCallSite } from '../result/exec-error.js';
 import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
 import type { Outcome } from '../result/outcome.js';
 import { type AnyResult, commandLine, settle, toResult } from '../result/result.js';
-import { type Bookmark, readNext, Transcript } from './transcript.js';
-import type { OutputLine, RunningCommand } from './types.js';
+import { readLines } from './lines.js';
+import { Transcript } from './transcript.js';
+import type { RunningCommand } from './types.js';
 import { Waiter } from './wait-for.js';
 
 type PipedOptions<E extends Encoding> = StartOptions<E> & { stdin: 'pipe' };
@@ -47,7 +46,7 @@ export async function startExec(...call: unknown[]): Promise<RunningCommand<stri
   const settled = (throwFrom: CallSite | undefined): Promise<AnyResult> =>
     ended.then(({ outcome, result }) => settle(result, outcome, throwFrom));
 
-  const onText = (text: string, stream: StreamName): void => transcript.add(text, stream);
+  const onText = transcript.add.bind(transcript);
   const run = new Run(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, loop, {
     onEnd,
     onText,
@@ -75,7 +74,7 @@ export async function startExec(...call: unknown[]): Promise<RunningCommand<stri
     pid: run.stages.endings[0]?.pid as number,
     result,
     stdin,
-    lines: () => readLines(transcript, transcript.bookmark({ stdout: 0, stderr: 0 })),
+    lines: () => readLines(transcript, transcript.read({ stdout: 0, stderr: 0 })),
     waitFor,
     kill(signal: NodeJS.Signals = plan.killSignal): boolean {
       validateValue('signal', signal, SIGNAL_NAME);
@@ -88,28 +87,6 @@ export async function startExec(...call: unknown[]): Promise<RunningCommand<stri
   };
 }
 
-async function* readLines(transcript: Transcript, bookmark: Bookmark): AsyncGenerator<OutputLine> {
-  const ready: OutputLine[] = [];
-  const splitterFor = (stream: StreamName): LineSplitter => new LineSplitter((line) => ready.push({ line, stream }));
-  const splitters = { stdout: splitterFor('stdout'), stderr: splitterFor('stderr') };
-  for (let next = readNext(bookmark); next || !transcript.ended; next = readNext(bookmark)) {
-    if (next) splitters[next.piece.stream].push(next.text);
-    else await nextChange(transcript);
-    for (const line of ready.splice(0)) yield line;
-  }
-  for (const name of STREAM_NAMES) splitters[name].end();
-  yield* ready;
-}
-
-function nextChange(transcript: Transcript): Promise<void> {
-  return new Promise((resolve) => {
-    const unsubscribe = transcript.subscribe(() => {
-      unsubscribe();
-      resolve();
-    });
-  });
-}
-
 /** `ending` is the command's result, or the timeout that passed. */
 function waitFailure(
   plan: ExecPlan,
@@ -118,15 +95,12 @@ function waitFailure(
   ending: AnyResult | number,
 ): Error {
   const { secrets } = plan.output;
-  const wanted = typeof pattern === 'string' ? JSON.stringify(redactText(pattern, secrets)) : String(pattern);
+  const wanted = typeof pattern === 'string' ? JSON.stringify(conceal(pattern, secrets)) : String(pattern);
   const command = shortenCommand(commandLine(plan));
   const timedOut = typeof ending === 'number';
   const headline = timedOut
     ? `${command} did not print ${wanted}: timed out after ${ending} ms`
     : `${ending.failure ? headlineOf(ending.failure.message) : `${command} ${describeExit(ending)}`}, and ended without printing ${wanted}`;
-  const printed = { stdout: transcript.textOf('stdout'), stderr: transcript.textOf('stderr') };
-  return codedError(
-    formatMessage(redactText(headline, secrets), printed),
-    timedOut ? 'ERR_WAIT_TIMEOUT' : 'ERR_COMMAND_ENDED',
-  );
+  const printed = { stdout: transcript.view('stdout'), stderr: transcript.view('stderr') };
+  return codedError(formatMessage(headline, printed, secrets), timedOut ? 'ERR_WAIT_TIMEOUT' : 'ERR_COMMAND_ENDED');
 }

@@ -1,59 +1,82 @@
+import type { Cancel } from '../base/clock.js';
 import { type OutputPlan, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import type { KeptText } from '../output/stream-output.js';
+import type { LongText } from '../result/message.js';
 
+/** Some text of one stream. */
 export interface Piece {
   stream: StreamName;
   text: string;
-  /** Its place among the pieces of both streams. */
-  order: number;
   /** Its place in its own stream. */
   offset: number;
-  next: Piece | undefined;
 }
 
-/** How far each stream has been read: through `piece`, except for its last `unread` characters. */
-export type Bookmark = Record<StreamName, { piece: Piece; unread: number }>;
+/** The text itself, or where the result's bytes have it. */
+interface Entry {
+  stream: StreamName;
+  source: string | KeptText;
+  /** Its place among the entries of both streams. */
+  order: number;
+  offset: number;
+  length: number;
+}
+
+interface History {
+  entries: Entry[];
+  /** Those before it have been dropped. */
+  first: number;
+  end: number;
+  /** The characters that the entries hold themselves. */
+  copied: number;
+  limit: number;
+}
 
 /** Of a discarded stream, enough to let a late `waitFor` see a prompt. */
 const DISCARDED_CHARS = 1024 * 1024;
 
-/** What a piece costs besides its text, so that a trickle of tiny ones is bounded too. */
-const PIECE_OVERHEAD = 64;
+const LARGEST_JOINED = 64 * 1024;
 
-interface History {
-  /** An empty stand-in for all that has been dropped. */
-  beforeFirst: Piece;
-  last: Piece;
-  size: number;
-  limit: number;
-}
+/** A bound on the entries of a stream, which a trickle that alternates between the two would pass. */
+const CHARS_PER_ENTRY = 1024;
+const FEWEST_ENTRIES = 64 * 1024;
 
-/**
- * The text of a running command, for readers that come late. The oldest is dropped past a limit. Each stream is a
- * linked list, so that a reader who is under way still holds, and misses, nothing.
- */
+/** The text of a running command, for readers that come late. The oldest is dropped past a limit. */
 export class Transcript {
   ended = false;
   readonly #histories: Record<StreamName, History>;
+  /** Weak, or a reader that was left half-way would pile up text for ever. */
+  readonly #readers = new Set<WeakRef<Reader>>();
   readonly #listeners = new Set<() => void>();
-  #count = 0;
+  #latest: Entry | undefined;
 
   constructor(plan: OutputPlan) {
     const history = (stream: StreamName): History => {
-      const piece = { stream, text: '', order: -1, offset: 0, next: undefined };
       const limit = Math.max(plan[stream].mode === 'capture' ? plan.maxBuffer : 0, DISCARDED_CHARS);
-      return { beforeFirst: piece, last: piece, size: 0, limit };
+      return { entries: [], first: 0, end: 0, copied: 0, limit };
     };
     this.#histories = { stdout: history('stdout'), stderr: history('stderr') };
   }
 
-  add(text: string, stream: StreamName): void {
+  add(text: string, stream: StreamName, kept: KeptText | undefined): void {
     const history = this.#histories[stream];
-    const { last } = history;
-    history.last = last.next = { stream, text, order: this.#count++, offset: endOf(last), next: undefined };
-    history.size += text.length + PIECE_OVERHEAD;
-    for (let first = history.beforeFirst.next; first?.next && this.#isOverLimit(history); first = first.next) {
-      history.size -= first.text.length + PIECE_OVERHEAD;
-      history.beforeFirst = { ...first, text: '', offset: endOf(first) };
+    const offset = history.end;
+    history.end += text.length;
+    if (!kept) history.copied += text.length;
+    if (!this.#join(stream, text, kept)) {
+      this.#latest = {
+        stream,
+        source: kept ?? text,
+        order: (this.#latest?.order ?? 0) + 1,
+        offset,
+        length: text.length,
+      };
+      history.entries.push(this.#latest);
+    }
+    prune(history);
+    for (const reference of this.#readers) {
+      const reader = reference.deref();
+      if (reader && !reader.isClosed) reader.fresh.push({ stream, text, offset });
+      else this.#readers.delete(reference);
     }
     this.#notify();
   }
@@ -64,31 +87,49 @@ export class Transcript {
   }
 
   /** Calls `listener` after each piece, and at the end. */
-  subscribe(listener: () => void): () => void {
+  subscribe(listener: () => void): Cancel {
     this.#listeners.add(listener);
     return () => this.#listeners.delete(listener);
   }
 
-  /** The oldest text still kept, at or after the given offset in each stream. */
-  bookmark(offsets: Record<StreamName, number>, hints: Partial<Record<StreamName, WeakRef<Piece>>> = {}): Bookmark {
-    const locate = (stream: StreamName): Bookmark[StreamName] => {
-      let piece = hints[stream]?.deref() ?? this.#histories[stream].beforeFirst;
-      while (endOf(piece) < offsets[stream] && piece.next) piece = piece.next;
-      return { piece, unread: Math.min(endOf(piece) - offsets[stream], piece.text.length) };
-    };
-    return { stdout: locate('stdout'), stderr: locate('stderr') };
+  /** Reads from the oldest text still kept at or after each offset, and misses nothing that comes later. */
+  read(offsets: Record<StreamName, number>): Reader {
+    const backlog = STREAM_NAMES.flatMap((name) => this.#entriesAfter(name, offsets[name]));
+    // Nothing may be joined to what the reader has now.
+    this.#latest &&= { ...this.#latest, length: LARGEST_JOINED };
+    const reader = new Reader(
+      backlog.sort((a, b) => b.order - a.order),
+      offsets,
+    );
+    if (!this.ended) this.#readers.add(new WeakRef(reader));
+    return reader;
   }
 
   /** All that is kept of a stream. */
-  textOf(stream: StreamName): string {
-    let text = '';
-    for (let piece = this.#histories[stream].beforeFirst.next; piece; piece = piece.next) text += piece.text;
-    return text;
+  view(stream: StreamName): LongText {
+    const { entries, first, end } = this.#histories[stream];
+    const origin = entries[first]?.offset ?? end;
+    const slice = (start: number, stop = end - origin): string => {
+      const [from, to] = [start < 0 ? end + start : origin + start, origin + stop];
+      const within = this.#entriesAfter(stream, from).filter(({ offset }) => offset < to);
+      return within.map((entry) => textOf(entry).slice(Math.max(from - entry.offset, 0), to - entry.offset)).join('');
+    };
+    return { length: end - origin, slice };
   }
 
-  /** Never before the result itself would overflow, unless the overhead has grown out of all proportion. */
-  #isOverLimit({ beforeFirst, last, size, limit }: History): boolean {
-    return endOf(last) - endOf(beforeFirst) > limit || size > 4 * limit;
+  #entriesAfter(stream: StreamName, offset: number): Entry[] {
+    const { entries, first } = this.#histories[stream];
+    return entries.slice(Math.max(entries.findLastIndex((entry) => entry.offset + entry.length <= offset) + 1, first));
+  }
+
+  #join(stream: StreamName, text: string, kept: KeptText | undefined): boolean {
+    const latest = this.#latest;
+    if (latest?.stream !== stream || latest.length + text.length > LARGEST_JOINED) return false;
+    if (typeof latest.source === 'string' && !kept) latest.source += text;
+    else if (typeof latest.source !== 'string' && kept) latest.source.to = kept.to;
+    else return false;
+    latest.length += text.length;
+    return true;
   }
 
   #notify(): void {
@@ -96,18 +137,53 @@ export class Transcript {
   }
 }
 
-/** Moves the bookmark past the text that came next, on either stream. */
-export function readNext(bookmark: Bookmark): { piece: Piece; text: string } | undefined {
-  const [piece] = STREAM_NAMES.flatMap((name) => {
-    const place = bookmark[name];
-    return (place.unread > 0 ? place.piece : place.piece.next) ?? [];
-  }).sort((a, b) => a.order - b.order);
-  if (piece === undefined) return undefined;
-  const { unread } = bookmark[piece.stream];
-  bookmark[piece.stream] = { piece, unread: 0 };
-  return { piece, text: unread > 0 ? piece.text.slice(-unread) : piece.text };
+export class Reader {
+  isClosed = false;
+  /** What has come since it began, oldest first. */
+  readonly fresh: Piece[] = [];
+  /** Newest first, as both are taken from the end. */
+  readonly #backlog: Entry[];
+  #taken: Piece[] = [];
+  readonly #offsets: Record<StreamName, number>;
+
+  constructor(backlog: Entry[], offsets: Record<StreamName, number>) {
+    this.#backlog = backlog;
+    this.#offsets = { ...offsets };
+  }
+
+  get hasBacklog(): boolean {
+    return this.#backlog.length > 0;
+  }
+
+  next(): Piece | undefined {
+    const entry = this.#backlog.pop();
+    if (entry) {
+      const offset = Math.max(entry.offset, this.#offsets[entry.stream]);
+      return { stream: entry.stream, text: textOf(entry).slice(offset - entry.offset), offset };
+    }
+    if (this.#taken.length === 0) this.#taken = this.fresh.splice(0).reverse();
+    return this.#taken.pop();
+  }
 }
 
-export function endOf({ offset, text }: Piece): number {
-  return offset + text.length;
+function textOf({ source }: Entry): string {
+  return typeof source === 'string' ? source : (source.recall(source.from, source.to) ?? '');
+}
+
+function prune(history: History): void {
+  const { entries, limit } = history;
+  const mostEntries = Math.max(limit / CHARS_PER_ENTRY, FEWEST_ENTRIES);
+  for (; history.first < entries.length - 1; history.first += 1) {
+    const entry = entries[history.first] as Entry;
+    const { source } = entry;
+    const isLost = typeof source !== 'string' && source.recall(source.from, source.from) === undefined;
+    if (!isLost && history.copied <= limit && entries.length - history.first <= mostEntries) break;
+    if (typeof source === 'string') history.copied -= entry.length;
+    // A reader may still hold the entry, but we must not.
+    entries[history.first] = { ...entry, source: '' };
+  }
+  if (history.first > entries.length / 2) {
+    entries.splice(0, history.first);
+    history.first = 0;
+  }
 }

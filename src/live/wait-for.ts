@@ -1,8 +1,8 @@
 import { type Cancel, now } from '../base/clock.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { Loop } from '../base/waiting.js';
+import { inSlices, type Loop } from '../base/waiting.js';
 import { Search } from './search.js';
-import { endOf, type Piece, readNext, type Transcript } from './transcript.js';
+import type { Transcript } from './transcript.js';
 
 export type WaitResult = RegExpExecArray | 'timeout' | 'ended';
 
@@ -20,8 +20,6 @@ export class Waiter {
   readonly #transcript: Transcript;
   readonly #loop: Loop;
   readonly #resumeAt: Record<StreamName, number> = { stdout: 0, stderr: 0 };
-  /** Spares the walk from the start. Weak, or it would hold on to what the transcript drops. */
-  readonly #resumeIn: Partial<Record<StreamName, WeakRef<Piece>>> = {};
 
   constructor(transcript: Transcript, loop: Loop) {
     this.#transcript = transcript;
@@ -29,13 +27,17 @@ export class Waiter {
   }
 
   wait(pattern: string | RegExp, timeout: number): Promise<WaitResult> {
-    const bookmark = this.#transcript.bookmark(this.#resumeAt, this.#resumeIn);
+    const reader = this.#transcript.read(this.#resumeAt);
+    /** Where the text ends that each search has been given. */
+    const searchedTo = { ...this.#resumeAt };
+    let [isSearching, isLate] = [false, false];
     const searches = { stdout: new Search(pattern), stderr: new Search(pattern) };
     let cancelFullSearch: Cancel | undefined;
     let fullSearchMs = 0;
 
     return new Promise((resolve) => {
       const finish = (result: WaitResult): true => {
+        reader.isClosed = true;
         unsubscribe();
         cancelTimeout();
         cancelFullSearch?.();
@@ -44,7 +46,8 @@ export class Waiter {
       };
       const accept = (stream: StreamName, match: RegExpExecArray | null): boolean => {
         if (match === null) return false;
-        this.#resumeAfter(bookmark[stream].piece, match);
+        const end = searchedTo[stream] - (match.input.length - match.index - match[0].length);
+        this.#resumeAt[stream] = Math.max(this.#resumeAt[stream], end);
         return finish(match);
       };
       const searchAll = (): boolean => {
@@ -55,14 +58,26 @@ export class Waiter {
         fullSearchMs = now() - began;
         return found;
       };
-      const searchNew = (): void => {
-        for (let next = readNext(bookmark); next; next = readNext(bookmark)) {
-          const { stream } = next.piece;
+      function* searchPieces(): Generator<void> {
+        for (let piece = reader.next(); piece && !reader.isClosed; piece = reader.next()) {
+          const { stream, text, offset } = piece;
+          searchedTo[stream] = offset + text.length;
           searches[stream].trim(LONGEST_MATCH);
-          if (accept(stream, searches[stream].push(next.text))) return;
+          if (!accept(stream, searches[stream].push(text))) yield;
+          // What was printed in time is searched to its end, however long that takes, and no more than that.
+          if (isLate && !reader.hasBacklog) break;
         }
-        if (this.#transcript.ended) {
-          if (!searchAll()) finish('ended');
+        isSearching = false;
+        if (!reader.isClosed) caughtUp();
+      }
+      const searchNew = (): void => {
+        if (isSearching) return;
+        isSearching = true;
+        inSlices(this.#loop, searchPieces());
+      };
+      const caughtUp = (): void => {
+        if (isLate || this.#transcript.ended) {
+          if (!searchAll()) finish(isLate ? 'timeout' : 'ended');
         } else if (searches.stdout.mayHaveMissed || searches.stderr.mayHaveMissed) {
           cancelFullSearch ??= this.#loop.timer(FULL_SEARCH_DELAY_MS + FULL_SEARCH_SHARE * fullSearchMs, () => {
             cancelFullSearch = undefined;
@@ -71,17 +86,11 @@ export class Waiter {
         }
       };
       const unsubscribe = this.#transcript.subscribe(searchNew);
-      const cancelTimeout = this.#loop.timer(timeout, () => searchAll() || finish('timeout'));
+      const cancelTimeout = this.#loop.timer(timeout, () => {
+        isLate = true;
+        searchNew();
+      });
       searchNew();
     });
-  }
-
-  /** `lastRead` is the piece with which the match's input ends. */
-  #resumeAfter(lastRead: Piece, match: RegExpExecArray): void {
-    const { stream } = lastRead;
-    const offset = endOf(lastRead) - (match.input.length - match.index - match[0].length);
-    if (offset <= this.#resumeAt[stream]) return;
-    this.#resumeAt[stream] = offset;
-    if (lastRead.offset <= offset) this.#resumeIn[stream] = new WeakRef(lastRead);
   }
 }

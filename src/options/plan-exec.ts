@@ -48,7 +48,7 @@ export function planExec(
 ): ExecPlan {
   const [command, second, third] = call;
   const [args, given] = isRecord(second) && third === undefined ? [undefined, second] : [second, third];
-  const options = validateOptions<Options>(given, rules);
+  const options = validateOptions<Options>(given, rules, hasSecrets(second));
   const stage = planStage(command, args, options, hasSecrets(options));
   return planRun([stage], implied ? { ...options, ...implied } : options);
 }

@@ -1,4 +1,5 @@
 import util from 'node:util';
+import { conceal, concealError } from '../output/conceal.js';
 import { misuse, show, unknownOption, wrongValue } from './misuse.js';
 import { isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
 import { flatten, isCString, isListOf, isRecord, toList } from './shapes.js';
@@ -16,7 +17,7 @@ export function validateOptions<Options>(given: unknown, rules: Rules<Options>, 
   if (Object.getPrototypeOf(given) !== Object.prototype) for (const name in rules) options[name] ??= given[name];
   const isSecret = hideText || hasSecrets(options);
   for (const name in options) {
-    if (!Object.hasOwn(rules, name)) throw unknownOption(name, Object.keys(rules));
+    if (!Object.hasOwn(rules, name)) throw concealError(unknownOption(name, Object.keys(rules)), secretsIn(options));
     if (options[name] !== undefined)
       validateValue(`option "${name}"`, options[name], rules[name as keyof Options], isSecret);
   }
@@ -24,9 +25,15 @@ export function validateOptions<Options>(given: unknown, rules: Rules<Options>, 
   for (const [name, value] of Object.entries(options.env ?? {})) {
     // Windows has hidden variables whose names begin with "=".
     if (!/^.[^=\0]*$/s.test(name) || name.startsWith('\0')) {
-      throw wrongValue('name in option "env"', name.replace(/=.*/s, '=…'), 'a non-empty name without "=" or NUL');
+      throw wrongValue(
+        'name in option "env"',
+        name.replace(/=.*/s, '=…'),
+        'a non-empty name without "=" or NUL',
+        isSecret,
+      );
     }
-    validateValue(`option "env.${name}"`, value, VARIABLE_VALUE);
+    if (!VARIABLE_VALUE.test(value))
+      validateValue(`option "env.${conceal(name, secretsIn(options))}"`, value, VARIABLE_VALUE);
   }
   return options as Options;
 }
@@ -34,6 +41,10 @@ export function validateOptions<Options>(given: unknown, rules: Rules<Options>, 
 /** With `redact` set, any string in the call may hold a secret, so errors quote none. */
 export function hasSecrets(options: unknown): boolean {
   return isRecord(options) && options.redact !== undefined;
+}
+
+function secretsIn({ redact }: Record<string, unknown>): string[] {
+  return toList(redact).filter((secret): secret is string => typeof secret === 'string' && secret !== '');
 }
 
 export function validateValue(name: string, value: unknown, rule: Rule, hideText = false): void {

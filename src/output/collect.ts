@@ -23,7 +23,11 @@ export class Collector {
   #buffer = NOTHING;
   #total = 0;
 
-  constructor(limit: number, keepTail: boolean) {
+  readonly #onPassed: ((bytes: Buffer) => void) | undefined;
+
+  /** `onPassed` gets, in order, all that comes before the tail, from the moment that there is too much. */
+  constructor(limit: number, keepTail: boolean, onPassed?: (bytes: Buffer) => void) {
+    this.#onPassed = onPassed;
     this.#limit = limit;
     this.#tailSize = keepTail ? Math.floor(limit / 2) : 0;
   }
@@ -38,6 +42,7 @@ export class Collector {
       this.#makeRoom(this.#total + fitting);
       bytes.copy(this.#buffer, this.#total, 0, fitting);
     }
+    if (this.#onPassed && this.#tailSize > 0 && fitting < bytes.length) this.#pass(this.#onPassed, bytes, fitting);
     // Past the limit, the second half is a ring.
     for (let from = Math.max(fitting, bytes.length - this.#tailSize); from < bytes.length; ) {
       from += bytes.copy(this.#buffer, this.#ringIndex(this.#total + from), from);
@@ -48,11 +53,31 @@ export class Collector {
   take(): Collected {
     const total = this.#total;
     const kept = this.#buffer.subarray(0, Math.min(total, this.#limit));
-    this.#buffer = NOTHING;
     if (!this.overflowed || this.#tailSize === 0) return { head: kept, tail: NOTHING, total };
     const [headSize, oldest] = [this.#limit - this.#tailSize, this.#ringIndex(total)];
     const tail = Buffer.concat([kept.subarray(oldest), kept.subarray(headSize, oldest)]);
     return { head: kept.subarray(0, headSize), tail, total };
+  }
+
+  /** The position from which `slice` can give all that has come; `Infinity` once new bytes are no longer kept. */
+  get intactFrom(): number {
+    if (!this.overflowed) return 0;
+    return this.#tailSize > 0 ? this.#total - this.#tailSize : Infinity;
+  }
+
+  /** Bytes by their position in the stream. Valid until the next `add`. */
+  slice(from: number, to: number): Buffer {
+    if (to <= this.#limit) return this.#buffer.subarray(from, to);
+    const start = from < this.#limit ? from : this.#ringIndex(from);
+    const first = this.#buffer.subarray(start, Math.min(start + to - from, this.#limit));
+    return first.length === to - from ? first : Buffer.concat([first, this.slice(from + first.length, to)]);
+  }
+
+  #pass(onPassed: (bytes: Buffer) => void, bytes: Buffer, fitting: number): void {
+    const stored = this.#total + fitting;
+    const tailFrom = this.#total + bytes.length - this.#tailSize;
+    onPassed(this.slice(this.overflowed ? stored - this.#tailSize : 0, Math.min(tailFrom, stored)));
+    if (tailFrom > stored) onPassed(bytes.subarray(fitting, tailFrom - this.#total));
   }
 
   #ringIndex(position: number): number {

@@ -1,5 +1,6 @@
 import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
+import { conceal } from './conceal.js';
 import { openPassThrough } from './pass-through.js';
 import { type StreamEvents, StreamOutput } from './stream-output.js';
 import { type TeeEvents, Tees } from './tees.js';
@@ -67,6 +68,10 @@ export class Output {
     const warnings = this.#warnings;
     const field = (name: StreamName): string | Buffer =>
       this.streams[name]?.result(warnings) ?? (this.#plan.codec.form === 'buffer' ? Buffer.alloc(0) : '');
-    return { stdout: field('stdout'), stderr: field('stderr'), warnings };
+    return {
+      stdout: field('stdout'),
+      stderr: field('stderr'),
+      warnings: warnings.map((each) => ({ ...each, message: conceal(each.message, this.#plan.secrets) })),
+    };
   }
 }

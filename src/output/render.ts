@@ -1,10 +1,10 @@
 import buffer from 'node:buffer';
 import type { Codec } from '../base/encodings.js';
-import { severedHead, unfinishedTail } from './characters.js';
 import type { Collected } from './collect.js';
-import { createDecoder } from './decode.js';
-import { ByteFilter } from './filter.js';
-import { Redactor, redactText } from './redact.js';
+import { severedHead, unfinishedTail } from './text/characters.js';
+import { createDecoder, type Decoder } from './text/decode.js';
+import { ByteFilter } from './text/filter.js';
+import { Redactor, redactText } from './text/redact.js';
 
 export interface Rendered {
   value: string | Buffer;
@@ -21,9 +21,17 @@ export function largestResult({ form }: Codec): number {
   return Math.floor((buffer.constants.MAX_STRING_LENGTH - 4) * bytesPerCharacter);
 }
 
-/** Turns kept bytes into a result field. Secrets are masked already, but joining head to tail could spell one. */
-export function render(collected: Collected, { charset, form }: Codec, secrets: readonly string[]): Rendered {
-  if (form === 'text') return renderText(collected, charset, secrets);
+/**
+ * Turns kept bytes into a result field. Secrets are masked already, but joining head to tail could spell one.
+ * `atTail` is a decoder that has read all before the tail.
+ */
+export function render(
+  collected: Collected,
+  { charset, form }: Codec,
+  secrets: readonly string[],
+  atTail?: Decoder,
+): Rendered {
+  if (form === 'text') return renderText(collected, charset, secrets, atTail);
   const { head, tail, total } = collected;
   let bytes = head;
   if (tail.length > 0) {
@@ -39,7 +47,12 @@ export function render(collected: Collected, { charset, form }: Codec, secrets: 
   return { value, dropped: total - head.length - tail.length, invalid: false };
 }
 
-function renderText({ head, tail, total }: Collected, charset: string, secrets: readonly string[]): Rendered {
+function renderText(
+  { head, tail, total }: Collected,
+  charset: string,
+  secrets: readonly string[],
+  atTail?: Decoder,
+): Rendered {
   const decoder = createDecoder(charset);
   if (head.length === total) {
     const value = total === 0 ? '' : decoder.push(head) + decoder.end();
@@ -47,8 +60,8 @@ function renderText({ head, tail, total }: Collected, charset: string, secrets: 
   }
   // A cut must not leave half a character on either side.
   const start = head.subarray(0, head.length - unfinishedTail(head, charset));
-  const end = tail.subarray(severedHead(tail, total - tail.length, charset));
-  const endDecoder = createDecoder(charset);
+  const end = atTail ? tail : tail.subarray(severedHead(tail, total - tail.length, charset));
+  const endDecoder = atTail ?? createDecoder(charset);
   const value = redactText(decoder.push(start) + endDecoder.push(end) + endDecoder.end(), secrets);
   return { value, dropped: total - start.length - end.length, invalid: decoder.invalid || endDecoder.invalid };
 }

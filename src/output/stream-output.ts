@@ -1,13 +1,14 @@
-import type { Codec } from '../base/encodings.js';
+import type { BufferCharset, Codec } from '../base/encodings.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
-import { createDecoder, type Decoder } from './decode.js';
-import { ByteFilter, filteredCharset, type TextFilter } from './filter.js';
-import { LineSplitter } from './lines.js';
-import { Redactor } from './redact.js';
 import { largestResult, render } from './render.js';
-import { AnsiStripper } from './strip.js';
+import { hidesBoundaries } from './text/characters.js';
+import { createDecoder, type Decoder } from './text/decode.js';
+import { ByteFilter, filteredCharset, type TextFilter } from './text/filter.js';
+import { LineSplitter } from './text/lines.js';
+import { Redactor } from './text/redact.js';
+import { AnsiStripper } from './text/strip.js';
 
 export interface StreamEvents {
   /** Completes "it ...". Comes once, and only under `overflow: 'fail'`. */
@@ -15,13 +16,24 @@ export interface StreamEvents {
   /** `onLine` threw, or memory ran out. */
   onThrow(error: unknown): void;
   /** Gets the text as the result will show it. */
-  onText?: ((text: string, stream: StreamName) => void) | undefined;
+  onText?: ((text: string, stream: StreamName, kept: KeptText | undefined) => void) | undefined;
+}
+
+/** Where some text is among the bytes that are kept for the result, so that nobody need hold a copy. */
+export interface KeptText {
+  from: number;
+  to: number;
+  /** `undefined` once they have been dropped. */
+  recall(from: number, to: number): string | undefined;
 }
 
 export interface Destinations {
   tees: Sink[];
   display: Sink | undefined;
 }
+
+/** Below this, a copy of the text costs little, and reaches further back. */
+const SMALL_LIMIT = 4 * 1024 * 1024;
 
 /** One stream's bytes on their way to all its destinations. */
 export class StreamOutput {
@@ -40,6 +52,9 @@ export class StreamOutput {
   readonly #limit: number;
   #collector: Collector | undefined;
   readonly #decoder: Decoder | undefined;
+  readonly #atTail: Decoder | undefined;
+  #decodedBytes = 0;
+  #receivedBytes = 0;
   #lines: LineSplitter | undefined;
   #ended = false;
 
@@ -59,7 +74,14 @@ export class StreamOutput {
     this.#displayFilter = display && filterWith(redactors());
     this.#codec = this.#filter ? { ...codec, charset: filteredCharset(codec.charset) } : codec;
     this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
-    if (plan[name].mode === 'capture') this.#collector = new Collector(this.#limit, plan.overflow === 'truncate');
+    const truncates = plan.overflow === 'truncate';
+    const atTail =
+      truncates && codec.form === 'text' && hidesBoundaries(this.#codec.charset)
+        ? createDecoder(this.#codec.charset)
+        : undefined;
+    this.#atTail = atTail;
+    if (plan[name].mode === 'capture')
+      this.#collector = new Collector(this.#limit, truncates, atTail && ((bytes) => atTail.push(bytes)));
     if (onLine || events.onText) this.#decoder = createDecoder(this.#codec.charset);
     if (onLine) this.#lines = new LineSplitter((line) => onLine(line, name));
     this.isLive = this.sinks.length > 0 || this.#decoder !== undefined;
@@ -102,7 +124,7 @@ export class StreamOutput {
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
     const collected = (this.#collector ?? new Collector(0, false)).take();
-    const { value, dropped, invalid } = render(collected, this.#codec, this.#plan.secrets);
+    const { value, dropped, invalid } = render(collected, this.#codec, this.#plan.secrets, this.#atTail);
     const stream = this.name;
     if (dropped > 0) {
       const part = this.#plan.overflow === 'truncate' ? 'middle' : 'end';
@@ -125,6 +147,7 @@ export class StreamOutput {
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
     for (const tee of this.#tees) if (!served?.includes(tee)) tee.write(bytes);
+    this.#receivedBytes += bytes.length;
     if (this.#collector) this.#collect(this.#collector, bytes);
     if (this.#decoder) this.#announce(this.#decoder.push(bytes), false);
   }
@@ -143,7 +166,7 @@ export class StreamOutput {
   }
 
   #announce(text: string, last: boolean): void {
-    if (text !== '') this.#events.onText?.(text, this.name);
+    if (text !== '') this.#events.onText?.(text, this.name, this.#locate(last));
     // Put back only afterwards: an `onLine` that throws, or calls process.exit(), is not called again.
     const lines = this.#lines;
     this.#lines = undefined;
@@ -155,6 +178,21 @@ export class StreamOutput {
       this.#events.onThrow(error);
     }
   }
+
+  #locate(last: boolean): KeptText | undefined {
+    const pending = this.#decoder?.pending;
+    const [from, to] = [this.#decodedBytes, this.#receivedBytes - (pending ?? 0)];
+    this.#decodedBytes = to;
+    const isKept =
+      !last && pending !== undefined && this.#limit >= SMALL_LIMIT && from >= (this.#collector?.intactFrom ?? Infinity);
+    return isKept ? { from, to, recall: this.#recall } : undefined;
+  }
+
+  readonly #recall = (from: number, to: number): string | undefined => {
+    const collector = this.#collector;
+    if (!collector || (this.#plan.overflow === 'truncate' && from < collector.intactFrom)) return undefined;
+    return collector.slice(from, to).toString(this.#codec.charset as BufferCharset);
+  };
 
   #describeLimit(): string {
     if (this.#limit === this.#plan.maxBuffer) return `maxBuffer (${this.#limit} bytes)`;

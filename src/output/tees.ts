@@ -1,19 +1,13 @@
 import fs from 'node:fs';
-import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
 import { type CodedError, codeOf, explained } from '../base/errors.js';
 import type { OutputPlan, TeeDestination } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { DescriptorSink, type Sink, type SinkEvents, StreamSink } from '../channels/sinks.js';
+import { openTeeFile, type TeeFile } from './tee-file.js';
 
 export interface TeeEvents {
   onProgress(): void;
   onTeeError(error: CodedError): void;
-}
-
-interface TeeFile {
-  path: string;
-  descriptor: Descriptor;
-  created: boolean;
 }
 
 /** The tee targets of one call. Opening changes no existing file: that waits for `commit`, once the work has begun. */
@@ -24,7 +18,6 @@ export class Tees {
   /** By target, and for files by identity too, so that two names for one file do not overwrite each other. */
   readonly #sinks = new Map<TeeDestination, Sink>();
   readonly #files: TeeFile[] = [];
-  #committed = false;
 
   constructor(mode: OutputPlan['teeMode'], loop: Loop, events: TeeEvents) {
     this.#mode = mode;
@@ -37,20 +30,13 @@ export class Tees {
   }
 
   commit(): void {
-    this.#committed = true;
-    if (this.#mode !== 'overwrite') return;
-    for (const { path, descriptor } of this.#files) {
-      this.#attempt(path, () => fs.fstatSync(descriptor.fd).size > 0 && fs.ftruncateSync(descriptor.fd));
-    }
+    for (const file of this.#files) this.#attempt(file.path, file.begin);
   }
 
   /** Without a `commit`, this also removes the files that `open` created. */
   close(): void {
     for (const sink of this.#sinks.values()) sink.release();
-    for (const { path, descriptor, created } of this.#files.splice(0)) {
-      this.#attempt(path, descriptor.close);
-      if (created && !this.#committed) this.#attempt(path, () => fs.unlinkSync(path));
-    }
+    for (const file of this.#files.splice(0)) this.#attempt(file.path, file.close);
   }
 
   #openTarget(target: TeeDestination): Sink {
@@ -81,20 +67,9 @@ export class Tees {
   }
 
   #openPath(path: string): number {
-    const { O_WRONLY, O_CREAT, O_EXCL, O_APPEND } = fs.constants;
-    // Non-blocking, so that a FIFO can neither hang the open nor outlast a timeout.
-    const flags = O_WRONLY | O_CREAT | O_NONBLOCK | (this.#mode === 'append' ? O_APPEND : 0);
-    const open = (created: boolean): number => {
-      const descriptor = openFile(path, flags | (created ? O_EXCL : 0));
-      this.#files.push({ path, descriptor, created });
-      return descriptor.fd;
-    };
-    try {
-      return open(true);
-    } catch (error) {
-      if (codeOf(error) !== 'EEXIST' || this.#mode === 'new') throw error;
-      return open(false);
-    }
+    const file = openTeeFile(path, this.#mode);
+    this.#files.push(file);
+    return file.fd;
   }
 
   #eventsFor(target: TeeDestination): SinkEvents {

@@ -1,6 +1,13 @@
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import { conceal } from '../output/conceal.js';
 
-type Printed = Record<StreamName, string | Buffer>;
+/** Text of which only parts are ever asked for. */
+export interface LongText {
+  length: number;
+  slice(start: number, end?: number): string;
+}
+
+type Printed = Record<StreamName, LongText | Buffer>;
 
 const COMMAND_CHARS = 400;
 const HEADLINE_CHARS = 1600;
@@ -10,13 +17,24 @@ const TAIL = { chars: 1000, lines: 20 };
 const CONTROL = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r' };
 
+/** What makes a line a command to a CI runner: GitHub's two forms, Azure's and TeamCity's. */
+const RUNNER_COMMAND = /^(\s*):(?=:)|#(?=#\w*\[)/g;
+
 /** One line that says what happened, then the start and the end of what each stream printed. */
-export function formatMessage(headline: string, printed: Printed): string {
+export function formatMessage(headline: string, printed: Printed, secrets: readonly string[] = []): string {
   const sections = STREAM_NAMES.filter((name) => printed[name].length > 0).flatMap((name) => [
     `${name}:`,
-    ...excerpt(printed[name]).map((line) => `  ${line}`),
+    ...excerpt(printed[name], secrets).map((line) => `  ${defuse(line)}`),
   ]);
-  return [escapeControls(shorten(headline, HEADLINE_CHARS)), ...sections].join('\n');
+  return conceal([formatLine(headline, secrets), ...sections].join('\n'), secrets);
+}
+
+export function formatLine(text: string, secrets: readonly string[]): string {
+  return defuse(escapeControls(shorten(conceal(text, secrets), HEADLINE_CHARS)));
+}
+
+function defuse(line: string): string {
+  return line.replace(RUNNER_COMMAND, (found, indent = '') => `${indent}\\x${found.at(-1) === ':' ? '3a' : '23'}`);
 }
 
 export function shortenCommand(command: string): string {
@@ -27,18 +45,18 @@ export function headlineOf(message: string): string {
   return message.split('\n', 1)[0] as string;
 }
 
-function excerpt(output: string | Buffer): string[] {
+function excerpt(output: LongText | Buffer, secrets: readonly string[]): string[] {
   // Only the ends are converted: the whole may be too long for a string.
   const margin = 4 * (HEAD.chars + TAIL.chars);
   const part = (start: number, end?: number): string =>
-    typeof output === 'string' ? output.slice(start, end) : output.subarray(start, end).toString();
+    Buffer.isBuffer(output) ? output.subarray(start, end).toString() : output.slice(start, end);
   const ends = output.length > 2 * margin ? part(0, margin) + part(-margin) : part(0);
-  const text = ends.replace(/\n$/, '').split('\n').map(escapeControls).join('\n');
+  const text = conceal(ends, secrets).replace(/\n$/, '').split('\n').map(escapeControls).join('\n');
 
   const head = text.slice(0, HEAD.chars).split('\n').slice(0, HEAD.lines).join('\n');
   const tail = text.slice(-TAIL.chars).split('\n').slice(-TAIL.lines).join('\n');
   if (head.length + 1 + tail.length >= text.length) return text.split('\n');
-  const size = `${output.length} ${typeof output === 'string' ? 'characters' : 'bytes'}`;
+  const size = `${output.length} ${Buffer.isBuffer(output) ? 'bytes' : 'characters'}`;
   return `${head}\n… (${size} in all) …\n${tail}`.toWellFormed().split('\n');
 }
 

@@ -1,5 +1,4 @@
 import type { ExecPlan } from '../options/plan-exec.js';
-import { redactText } from '../output/redact.js';
 import type { Cause } from './cause.js';
 import { type CallSite, ExecError, withCallSite } from './exec-error.js';
 import { formatMessage, shortenCommand } from './message.js';
@@ -56,6 +55,6 @@ function describeFailure(
   }
   const hasRun = kind !== 'not-started' && stages.some(({ pid }) => pid !== null);
   const elapsed = hasRun ? ` after ${Math.round(durationMs)} ms` : '';
-  const message = formatMessage(`${subject} ${redactText(description, secrets)}${elapsed}`, output);
-  return { kind, message: redactText(message, secrets), ...(code === undefined ? {} : { code }) };
+  const message = formatMessage(`${subject} ${description}${elapsed}`, output, secrets);
+  return { kind, message, ...(code === undefined ? {} : { code }) };
 }

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import stripAnsi from 'strip-ansi';
 import { expect, test } from 'vitest';
 import { planOutput } from '../../src/options/plan-output.js';
-import { Redactor } from '../../src/output/redact.js';
 import { StreamOutput } from '../../src/output/stream-output.js';
+import { Redactor } from '../../src/output/text/redact.js';
 
 const check = (...parts) => fc.assert(fc.property(...parts), { seed: 20_261, numRuns: 1500 });
 

@@ -1,6 +1,6 @@
 import buffer from 'node:buffer';
 import util from 'node:util';
-import { type BufferCharset, isBufferCharset } from '../base/encodings.js';
+import { type BufferCharset, isBufferCharset } from '../../base/encodings.js';
 import { unfinishedTail } from './characters.js';
 
 /** Gives the same text wherever the chunk boundaries fall. A byte-order mark is kept. */
@@ -9,6 +9,8 @@ export interface Decoder {
   end(): string;
   /** Some bytes so far were not valid. */
   readonly invalid: boolean;
+  /** How many of the last bytes are not in the text yet, if that is known. */
+  readonly pending?: number;
 }
 
 const NOTHING: Buffer = Buffer.alloc(0);
@@ -25,6 +27,10 @@ export class BufferDecoder implements Decoder {
 
   constructor(charset: BufferCharset) {
     this.#charset = charset;
+  }
+
+  get pending(): number {
+    return this.#carried.length;
   }
 
   push(chunk: Buffer): string {

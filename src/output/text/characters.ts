@@ -31,3 +31,8 @@ export function severedHead(bytes: Buffer, offset: number, charset: string): num
 function surrogateAt(bytes: Buffer, index: number, charset: string): number {
   return (bytes[charset === 'utf16le' ? index + 1 : index] ?? 0) & 0xfc;
 }
+
+/** In these, a byte does not show whether it begins a character. Only reading from the start does. */
+export function hidesBoundaries(charset: string): boolean {
+  return /^(?:shift_jis|euc-|gb|big5|iso-2022)/.test(charset);
+}

@@ -1,0 +1,33 @@
+import util from 'node:util';
+import { codeOf, messageOf } from '../base/errors.js';
+import { escapeRegExp, redactText } from './text/redact.js';
+
+const withEscapes = new WeakMap<readonly string[], readonly string[]>();
+
+/**
+ * Every message, warning and error of ours passes through here, before it is quoted or shortened. It may hold what
+ * other code has quoted already, so the escaped spellings of each secret are masked too.
+ */
+export function conceal(text: string, secrets: readonly string[]): string {
+  if (secrets.length === 0) return text;
+  const all =
+    withEscapes.get(secrets) ??
+    secrets.flatMap((secret) => {
+      const json = JSON.stringify(secret).slice(1, -1);
+      const inspected = json.replaceAll('\\"', '"');
+      const pattern = escapeRegExp(secret);
+      return [secret, json, inspected, inspected.replaceAll("'", "\\'"), pattern, pattern.replaceAll('/', '\\/')];
+    });
+  withEscapes.set(secrets, all);
+  return redactText(text, all);
+}
+
+/** The error itself, unless printing it would show a secret: then a stand-in with its name, message and code. */
+export function concealError(error: unknown, secrets: readonly string[]): unknown {
+  if (secrets.length === 0) return error;
+  const printed = util.inspect(error, { maxStringLength: null, breakLength: Infinity }) + messageOf(error);
+  if (conceal(printed, secrets) === printed) return error;
+  const message = conceal(messageOf(error), secrets);
+  const standIn = (error as Error | undefined)?.name === 'TypeError' ? new TypeError(message) : new Error(message);
+  return codeOf(error) === undefined ? standIn : Object.assign(standIn, { code: codeOf(error) });
+}

@@ -1,0 +1,36 @@
+/** Anything longer is taken for text, so that a stray introducer cannot hold back the output for ever. */
+export const LONGEST_SEQUENCE = 65_536;
+
+const [BELL, LINE_FEED, SHIFT_OUT, SHIFT_IN, ESCAPE, CSI, STRING_END] = [0x07, 0x0a, 0x0e, 0x0f, 0x1b, 0x9b, 0x9c];
+
+/** Tells text from escape sequences (ECMA-48), a character at a time. */
+export class EscapeTracker {
+  #state: 'text' | 'escape' | 'short' | 'control' | 'string' = 'text';
+  #length = 0;
+
+  get isInside(): boolean {
+    return this.#state !== 'text';
+  }
+
+  /** Whether the character is part of a sequence. */
+  step(code: number): boolean {
+    if (code === ESCAPE || code === CSI) {
+      this.#state = code === ESCAPE ? 'escape' : 'control';
+      this.#length = 0;
+      return true;
+    }
+    if (this.#state === 'text') return code === SHIFT_OUT || code === SHIFT_IN;
+    const state = this.#state;
+    this.#state = 'text';
+    if (++this.#length > LONGEST_SEQUENCE || code === LINE_FEED) return false;
+    if (state === 'string') {
+      if (code !== BELL && code !== STRING_END) this.#state = 'string';
+      return true;
+    }
+    if (state === 'escape' && code === 0x5b) this.#state = 'control';
+    else if (state === 'escape' && ']PX^_k'.includes(String.fromCharCode(code))) this.#state = 'string';
+    else if (code >= 0x20 && code < (state === 'control' ? 0x40 : 0x30))
+      this.#state = state === 'control' ? state : 'short';
+    return code >= 0x20 && code < 0x7f;
+  }
+}
