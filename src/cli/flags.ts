@@ -1,5 +1,6 @@
 import util from 'node:util';
 import { messageOf } from '../base/errors.js';
+import { isSignalName, signalName } from '../base/signals.js';
 import { misuse, wrongValue } from '../options/misuse.js';
 import { isExitCode } from '../options/rules.js';
 
@@ -10,6 +11,8 @@ Runs a command without a shell, shows its output, and exits 0 if its exit code i
   --allow CODES        allowed exit codes, such as 0,1, or "any" (default: 0)
   --timeout TIME       end the command and its descendants after TIME: 500ms, 30s, 5m, 1h
   --idle-timeout TIME  the same, after TIME without output
+  --kill-signal NAME   the signal with which a stop begins (default: SIGTERM)
+  --kill-grace TIME    from then to SIGKILL (default: 2s)
   --merge              join stderr to stdout, in the order written
   --tee FILE           also write the output to FILE (repeatable)
   --append             append to the --tee file
@@ -29,6 +32,8 @@ const FLAGS = {
   allow: { type: 'string' },
   timeout: { type: 'string' },
   'idle-timeout': { type: 'string' },
+  'kill-signal': { type: 'string' },
+  'kill-grace': { type: 'string' },
   merge: { type: 'boolean' },
   tee: { type: 'string', multiple: true },
   append: { type: 'boolean' },
@@ -40,6 +45,8 @@ const FLAGS = {
   help: { type: 'boolean' },
   version: { type: 'boolean' },
 } as const;
+
+const WRONG_FLAG = 'A flag is unknown or lacks its value; with --redact-env, it is not shown';
 
 const MS_PER_UNIT: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
@@ -54,17 +61,26 @@ export function parseCommandLine(argv: string[]): { flags: Flags; command: strin
     const { values } = util.parseArgs({ args: argv.slice(0, end), options: FLAGS });
     return { flags: values, command: argv.slice(boundary?.kind === 'option-terminator' ? end + 1 : end) };
   } catch (error) {
-    throw misuse(messageOf(error));
+    // A word that is no flag of ours may be a secret that was meant for --redact-env.
+    throw misuse(argv.some((word) => word.startsWith('--redact-env')) ? WRONG_FLAG : messageOf(error));
   }
 }
 
 /** A bare number is seconds, as for timeout(1). */
-export function parseDuration(flag: string, text: string | undefined): number | undefined {
+export function parseDuration(flag: string, text: string | undefined, mayBeZero = false): number | undefined {
   if (text === undefined) return undefined;
   const [, amount, unit = 's'] = /^(\d+(?:\.\d+)?|\.\d+)(ms|s|m|h)?$/.exec(text) ?? [];
   const ms = Number(amount) * (MS_PER_UNIT[unit] as number);
-  if (ms > 0) return ms;
-  throw wrongValue(flag, text, 'a time above 0, such as 500ms, 30s, 5m or 1h');
+  if (ms > 0 || (mayBeZero && ms === 0)) return ms;
+  throw wrongValue(flag, text, `a time${mayBeZero ? '' : ' above 0'}, such as 500ms, 30s, 5m or 1h`);
+}
+
+/** As kill(1) takes it: with or without SIG, in either case, or as a number. */
+export function parseSignal(text: string | undefined): NodeJS.Signals | undefined {
+  if (text === undefined) return undefined;
+  const name = /^\d+$/.test(text) ? signalName(Number(text)) : text.toUpperCase().replace(/^(?:SIG)?/, 'SIG');
+  if (isSignalName(name)) return name;
+  throw wrongValue('--kill-signal', text, 'a signal such as SIGINT, INT or 2');
 }
 
 export function parseAllowed(text: string | undefined): number[] | 'any' | undefined {
@@ -76,9 +92,16 @@ export function parseAllowed(text: string | undefined): number[] | 'any' | undef
 
 /** A misspelt name would let the real secret through, so an unset variable is an error. An empty one hides nothing. */
 export function readSecrets(names: string[] | undefined): string[] | undefined {
-  return names?.flatMap((name) => {
+  return names?.flatMap((name, index) => {
     const value = process.env[name];
-    if (value === undefined) throw misuse(`Invalid --redact-env: the variable ${name} is not set`);
+    if (value === undefined) throw misuse(`Invalid --redact-env: ${describeUnset(name, index)}`);
     return value === '' ? [] : [value];
   });
+}
+
+/** `--redact-env $TOKEN` is an easy slip, so the word is shown only if it is plainly a name. */
+function describeUnset(word: string, index: number): string {
+  const isSomeValue = Object.values(process.env).some((value) => value?.includes(word));
+  if (/^[A-Z][A-Z_]{0,15}$/.test(word) && !isSomeValue) return `the variable ${word} is not set`;
+  return `use number ${index + 1} names no variable that is set. Give the name, as in --redact-env TOKEN, and not the value`;
 }

@@ -1,8 +1,11 @@
 #!/usr/bin/env node
+import { signalNumber } from '../base/signals.js';
+import { dieOf } from '../stop/caller-exit.js';
 import { runCli } from './run-cli.js';
 
 /** Filled in by the build. */
 declare const PACKAGE_VERSION: string;
 
-// Not process.exit(), which would drop output that a slow reader has yet to take.
-process.exitCode = await runCli(process.argv.slice(2), PACKAGE_VERSION);
+const status = await runCli(process.argv.slice(2), PACKAGE_VERSION);
+process.exitCode = typeof status === 'number' ? status : 128 + (signalNumber(status) ?? 0);
+if (typeof status === 'string') dieOf(status);

@@ -1,52 +1,94 @@
-import { codeOf, ignore, messageOf } from '../base/errors.js';
+import { codeOf, messageOf } from '../base/errors.js';
 import { signalNumber } from '../base/signals.js';
-import { STREAM_NAMES } from '../base/vocabulary.js';
-import { runToEnd } from '../exec/capture-exec.js';
+import { Run } from '../exec/run.js';
+import { host } from '../host/index.js';
+import { EventLoop } from '../loop/event-loop.js';
 import { misuse } from '../options/misuse.js';
 import { planExec } from '../options/plan-exec.js';
 import type { Encoding, ExecOptions } from '../options/types.js';
 import type { Cause } from '../result/cause.js';
 import { headlineOf } from '../result/message.js';
+import type { Outcome } from '../result/outcome.js';
 import { type AnyResult, settle, toResult } from '../result/result.js';
-import { type Flags, HELP, parseAllowed, parseCommandLine, parseDuration, readSecrets } from './flags.js';
+import { type Flags, HELP, parseAllowed, parseCommandLine, parseDuration, parseSignal, readSecrets } from './flags.js';
+import { Printer } from './printer.js';
+import { SignalRelay } from './signals.js';
 
 // As timeout(1) and shells have them.
 const [TIMED_OUT, OWN_ERROR, CANNOT_RUN, NOT_FOUND, SIGNALLED, BROKEN_PIPE] = [124, 125, 126, 127, 128, 141];
 
+const READER_LEFT = ['EPIPE', 'ECONNRESET', 'EOF'];
+
 /** Of each stream, for --quiet and --json. Escaped as JSON, both must still fit in one string. */
 const KEPT_BYTES = 32 * 1024 * 1024;
 
-/** Returns the exit status. */
-export async function runCli(argv: string[], version: string): Promise<number> {
-  for (const name of STREAM_NAMES) process[name].on('error', ignore);
+/** Returns the exit status, or the signal to die of. */
+export async function runCli(argv: string[], version: string): Promise<number | NodeJS.Signals> {
+  // First, as Node opens more descriptors when its streams are used.
+  const passFds = host().inheritedDescriptors();
+  const printer = new Printer();
+  let status: number | NodeJS.Signals = 0;
   try {
+    checkArgumentsAreText(argv);
     const { flags, command } = parseCommandLine(argv);
-    if (!flags.help && !flags.version) return await runCommand(flags, command);
-    process.stdout.write(flags.help ? HELP : `${version}\n`);
-    return 0;
+    printer.secrets = readSecrets(flags['redact-env']) ?? [];
+    if (flags.help || flags.version) printer.print('stdout', flags.help ? HELP : `${version}\n`);
+    else status = await runCommand(flags, command, passFds, printer);
   } catch (error) {
-    explain(messageOf(error) + (codeOf(error) === 'ERR_INVALID_OPTION' ? '\nSee capture-exec --help.' : ''));
+    printer.explain(messageOf(error) + (codeOf(error) === 'ERR_INVALID_OPTION' ? '\nSee capture-exec --help.' : ''));
     return OWN_ERROR;
+  }
+  const { failure } = printer;
+  if (failure === undefined || typeof status === 'string') return status;
+  if (READER_LEFT.includes(codeOf(failure.error) ?? '')) return status || BROKEN_PIPE;
+  printer.explain(`cannot write to ${failure.stream}: ${messageOf(failure.error)}`);
+  return OWN_ERROR;
+}
+
+/** Node has replaced any bytes that were not UTF-8, and cannot pass them on. */
+function checkArgumentsAreText(argv: string[]): void {
+  const index = argv.findIndex((word) => word.includes('\ufffd'));
+  if (index !== -1 && !host().argumentsWereText()) {
+    throw new Error(`argument ${index + 1} is not valid UTF-8, so it cannot be passed on unchanged`);
   }
 }
 
-async function runCommand(flags: Flags, [file, ...args]: string[]): Promise<number> {
+async function runCommand(
+  flags: Flags,
+  [file, ...args]: string[],
+  passFds: number[],
+  printer: Printer,
+): Promise<number | NodeJS.Signals> {
   if (file === undefined) throw misuse('No command given');
   if (flags.append && !flags.tee) throw misuse('--append needs --tee');
-  // With nobody left to read the output and no file to keep it, end the command as a broken pipe would have.
-  const readerGone = new AbortController();
-  if (!flags.tee) process.stdout.once('error', () => readerGone.abort());
+  // With nowhere left to show the output and no file to keep it, end the command as a broken pipe would have.
+  const outputLost = new AbortController();
+  if (!flags.tee) printer.onFailure = () => outputLost.abort();
 
-  const plan = planExec([file, args, { ...optionsFor(flags), signal: readerGone.signal }]);
-  const outcome = await runToEnd(plan);
-  const result = settle(toResult(plan, outcome), outcome, undefined);
-  if (readerGone.signal.aborted) return BROKEN_PIPE;
+  const plan = planExec([file, args, { ...optionsFor(flags), passFds, signal: outputLost.signal }]);
+  const relay = new SignalRelay();
+  const outcome = await new Promise<Outcome>((onEnd) => {
+    relay.run = new Run(plan, new EventLoop(), { onEnd });
+  });
+  const result = toResult(plan, outcome);
+  const fatalSignal = relay.finish(result.signal);
+  settle(result, outcome, undefined);
+  await printer.drain();
+  if (outputLost.signal.aborted) return fatalSignal ?? 0;
+  report(flags, result, printer);
+  return fatalSignal ?? exitStatus(result, outcome.cause);
+}
 
-  if (flags.json) process.stdout.write(`${JSON.stringify(result)}\n`);
-  else if (result.failure) for (const name of STREAM_NAMES) process[name].write(result[name]);
-  if (!flags.json && (result.failure || !flags.quiet)) for (const { message } of result.warnings) explain(message);
-  if (result.failure) explain(flags.json ? result.failure.message : headlineOf(result.failure.message));
-  return exitStatus(result, outcome.cause);
+function report(flags: Flags, result: AnyResult, printer: Printer): void {
+  if (flags.json) {
+    printer.print('stdout', `${JSON.stringify(result)}\n`);
+  } else if (result.failure) {
+    printer.print('stdout', result.stdout);
+    printer.printToStderr(result.stderr);
+  }
+  if (!flags.json && (result.failure || !flags.quiet))
+    for (const { message } of result.warnings) printer.explain(message);
+  if (result.failure) printer.explain(flags.json ? result.failure.message : headlineOf(result.failure.message));
 }
 
 function optionsFor(flags: Flags): ExecOptions<Encoding> {
@@ -54,6 +96,8 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
     allowedExitCodes: parseAllowed(flags.allow),
     timeout: parseDuration('--timeout', flags.timeout),
     idleTimeout: parseDuration('--idle-timeout', flags['idle-timeout']),
+    killSignal: parseSignal(flags['kill-signal']),
+    killGrace: parseDuration('--kill-grace', flags['kill-grace'], true),
     merge: flags.merge,
     tee: flags.tee,
     teeMode: flags.append ? 'append' : undefined,
@@ -86,8 +130,4 @@ function exitStatus({ exitCode, signal }: AnyResult, cause: Cause | undefined): 
     default:
       return cause?.program ? { missing: NOT_FOUND, unusable: CANNOT_RUN }[cause.program] : OWN_ERROR;
   }
-}
-
-function explain(message: string): void {
-  process.stderr.write(`capture-exec: ${message}\n`);
 }

@@ -43,7 +43,7 @@ export function captureExecSync<E extends Encoding = 'utf8'>(
   return settle(toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }
 
-export function runToEnd(plan: ExecPlan): Promise<Outcome> {
+function runToEnd(plan: ExecPlan): Promise<Outcome> {
   return new Promise((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
 }
 
