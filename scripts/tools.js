@@ -14,7 +14,7 @@ export const cleanEnv = Object.fromEntries(
 
 /** Returns the node_modules folder that has the packages. */
 export function installTools(...packages) {
-  const prefix = path.join(cache, packages.join('+').replace(/[^\w.+-]/g, '_'));
+  const prefix = path.join(cache, packages.join('_').replace(/[^\w.-]/g, '_'));
   const done = path.join(prefix, 'installed');
   if (!fs.existsSync(done)) {
     // --force, because some are for other systems.

@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { setTimeout as delay } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { captureExec, captureExecSync, capturePipeline, startExec } from 'capture-exec';
 import { playScenario } from './scenario.js';
@@ -83,6 +84,78 @@ await playScenario({
       fs.closeSync(fd);
     }
     return results;
+  },
+  async abort({ call, options, ...input }) {
+    await run({ ...input, call, options: { ...options, onLine: whenReady(() => process.abort()) } });
+  },
+  async thenPrints(input) {
+    await run(input);
+    console.log('went on');
+  },
+  async afterBackground({ background, ...input }) {
+    await run({ ...input, call: background });
+    await run(input);
+  },
+  emits({ handles, ...input }) {
+    if (handles) process.on('SIGINT', () => console.log('handled'));
+    return run({ ...input, options: { ...input.options, onLine: whenReady(() => process.emit('SIGINT')) } });
+  },
+  /** An async call that begins inside a blocking one, and a signal long after both. */
+  async nestedThenKilled({ options }) {
+    let inner;
+    captureExecSync('echo', { ...options, onLine: () => (inner = captureExec('true', options)) });
+    await inner;
+    await captureExec('true', options);
+    process.kill(process.pid, 'SIGTERM');
+    await delay(10_000);
+  },
+  async listensInOnLine({ options }) {
+    const heard = [];
+    const briefly = () => process.once('SIGHUP', briefly).off('SIGHUP', briefly);
+    const onLine = () => heard.push(once(process, 'SIGTERM')) && briefly();
+    const { success } = captureExecSync('sh', ['-c', 'echo; sleep 0.1'], { ...options, onLine });
+    process.kill(process.pid, 'SIGTERM');
+    await Promise.all([heard[0], delay(10)]);
+    return { success };
+  },
+  async manyTimeouts({ count, options }) {
+    const results = await Promise.all(Array.from({ length: count }, () => captureExec('sleep', ['60'], options)));
+    return results.map(({ failure }) => failure?.kind);
+  },
+  async pipeSizes({ count, options }) {
+    const running = await Promise.all(Array.from({ length: count }, () => startExec('sleep', ['60'], options)));
+    const fcntl = require('koffi').load(null).func('int fcntl(int, int, int)');
+    const sizes = fs.readdirSync('/proc/self/fd').map((fd) => fcntl(Number(fd), 1032, 0));
+    await Promise.all(running.map((each) => each.stop()));
+    return sizes.filter((size) => size > 65_536);
+  },
+  async chatty({ bytes, options }) {
+    const before = process.memoryUsage.rss();
+    const line = `yes 'a line of a server é' | head -c ${bytes}; echo; echo done; exec sleep 60`;
+    const running = await startExec('sh', ['-c', line], options);
+    await running.waitFor('done\n');
+    const grownBy = process.resourceUsage().maxRSS * 1024 - before;
+    // Exits without asking for the result.
+    fs.writeFileSync(process.env.REPORT, JSON.stringify({ grownBy }));
+    process.exit();
+  },
+  /** Says whether the descriptors that were opened after a worker's call survive the worker's end. */
+  async fifoInWorker({ fifo, options }) {
+    const code = `require('capture-exec').captureExec('cat', ${JSON.stringify({ ...options, inputFile: fifo })})
+      .then(({ stdout }) => { require('worker_threads').parentPort.postMessage(stdout); setInterval(() => {}, 1000); })`;
+    const worker = new Worker(code, { eval: true });
+    const [[stdout]] = await Promise.all([once(worker, 'message'), fs.promises.writeFile(fifo, 'through')]);
+    const later = Array.from({ length: 30 }, () => fs.openSync('/dev/null', 'r'));
+    await worker.terminate();
+    return { stdout, open: later.filter((fd) => fs.existsSync(`/proc/self/fd/${fd}`)).length };
+  },
+  async terminatesWorker(input) {
+    const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)], stdout: true });
+    let printed = '';
+    while (!printed.includes('ready')) printed += await once(worker.stdout, 'data');
+    await worker.terminate();
+    process.stdout.write(printed);
+    await once(process.stdin.resume(), 'end');
   },
   async inWorker({ terminate, ...input }) {
     const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)], stdout: terminate });

@@ -145,8 +145,8 @@ describe.each(forms)('$name', ({ run, launcher }) => {
     expect(stdout).toMatch(/^SigBlk:\s+0+\nSigIgn:\s+0+\n$/);
     const options = { input: 'x', tee: scratchFile() };
     const listsOwn = sh('ls /proc/$$/fd; :');
-    // child_process hands on what the test runner itself inherited; the native launcher does not.
-    const expected = launcher === 'native' ? '0\n1\n2\n' : execFileSync(...listsOwn, { encoding: 'utf8' });
+    // Like child_process, we hand on what the test runner itself inherited without close-on-exec.
+    const expected = execFileSync(...listsOwn, { encoding: 'utf8' });
     expect((await run(...listsOwn, options)).stdout).toBe(expected);
   });
 

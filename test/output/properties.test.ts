@@ -139,6 +139,23 @@ test.each(['utf8', 'utf16le'])('a cut never garbles a character of %s', (encodin
   });
 });
 
+test.each([
+  ['shift_jis', ['61', '93fa', '967b', '8396']],
+  ['gb18030', ['61', 'c8d5', 'b1be', '81308436']],
+  ['big5', ['61', 'a4e9', 'a5bb', 'a440']],
+  ['euc-jp', ['61', 'c6fc', 'cbdc', '8eb1']],
+  ['euc-kr', ['61', 'c7d1', 'b1db']],
+])('a cut never invents a character of %s', (encoding, characters) => {
+  check(textOf(characters), cuts, fc.nat(30), (hex, sizes, maxBuffer) => {
+    const bytes = Buffer.from(hex, 'hex');
+    const whole = new TextDecoder(encoding).decode(bytes);
+    const { value, warnings } = through(bytes, { encoding, overflow: 'truncate', maxBuffer }, sizes);
+    const isCutAt = (at) => whole.startsWith(value.slice(0, at)) && whole.endsWith(value.slice(at));
+    expect([...Array(value.length + 1).keys()].some(isCutAt)).toBe(true);
+    expect(warnings.map(({ kind }) => kind)).not.toContain('invalid-encoding');
+  });
+});
+
 const SECRET_PARTS = ['a', 'b', '\n', "'", '😀'];
 const secrets = fc.array(textOf(SECRET_PARTS, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 3 });
 
@@ -166,8 +183,9 @@ test('no secret shows in any destination, whether split, overlapping, coloured o
 
 test('redaction hides exactly the characters that are part of a secret', () => {
   check(textOf(SECRET_PARTS), secrets, cuts, (text, redact, sizes) => {
+    const spellings = redact.flatMap((secret) => [secret, secret.trim()]);
     const isCovered = (at) =>
-      redact.some((secret) => secret.split('').some((_, back) => back <= at && text.startsWith(secret, at - back)));
+      spellings.some((secret) => secret.split('').some((_, back) => back <= at && text.startsWith(secret, at - back)));
     const innocent = text.split('').filter((_, at) => !isCovered(at));
     expect(through(Buffer.from(text), { redact }, sizes).value.replaceAll('***', '')).toBe(innocent.join(''));
   });

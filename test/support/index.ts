@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { host } from '../../src/host/index.js';
 import { captureExec, captureExecSync } from '../../src/index.js';
 import { statusOf } from './leaks.js';
@@ -107,3 +107,10 @@ export const ON_TERMINAL = `script -qec "$(for word in "$@"; do printf "'%s' " "
 export const PERMISSION_FLAG = process.allowedNodeEnvironmentFlags.has('--permission')
   ? '--permission'
   : '--experimental-permission';
+
+/** Waits for something that a process we cannot wait for brings about. */
+export const eventually = (look) => expect.poll(look, { timeout: 15_000, interval: 20 });
+
+export const AS_PROCESS_ONE = ['--pid', '--fork', '--mount-proc', '--kill-child'];
+export const canBeProcessOne = () => spawnSync('unshare', [...AS_PROCESS_ONE, 'true']).status === 0;
+export const childrenOf = (pid) => read(`/proc/${pid}/task/${pid}/children`).split(' ').filter(Boolean).map(Number);
