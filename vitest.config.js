@@ -15,7 +15,7 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'no-koffi',
-          include: ['test/{exec,live,result,stop}/*.test.ts', 'test/output/{output,secrets,tee}.test.ts'],
+          include: ['test/{channels,exec,live,result,stop}/*.test.ts', 'test/output/{output,secrets,tee}.test.ts'],
           execArgv: ['--no-addons'],
         },
       },

@@ -12,16 +12,20 @@ export {
   capturePipeline,
 } from './exec/capture-exec.js';
 export { startExec } from './live/start-exec.js';
-export type { OutputLine, RunningCommand } from './live/types.js';
+export { startTerminal } from './live/start-terminal.js';
+export type { OutputLine, RunningCommand, RunningTerminal } from './live/types.js';
 export type {
   CaptureOptions,
   Encoding,
   ExecOptions,
   OutputOptions,
   PipelineStage,
+  ScreenOptions,
+  SizeOptions,
   StartOptions,
   SyncExecOptions,
   TeeTarget,
+  TerminalOptions,
   WaitForOptions,
 } from './options/types.js';
 export { ExecError } from './result/exec-error.js';

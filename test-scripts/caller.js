@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { captureExec, captureExecSync, capturePipeline, startExec } from 'capture-exec';
+import { captureExec, captureExecSync, capturePipeline, startExec, startTerminal } from 'capture-exec';
 import { playScenario } from './scenario.js';
 
 const require = createRequire(import.meta.url);
@@ -156,6 +156,18 @@ await playScenario({
     await worker.terminate();
     process.stdout.write(printed);
     await once(process.stdin.resume(), 'end');
+  },
+  async floodedTerminal({ bytes }) {
+    const flood = async (size) => {
+      const line = `yes ${'wide-'.repeat(15)} | head -c ${size}; echo done`;
+      const app = await startTerminal('sh', ['-c', line], { stdout: 'discard' });
+      await app.result;
+      return app.screen();
+    };
+    // First a little, in which the heap finds its size.
+    await flood(bytes / 10);
+    const before = process.resourceUsage().maxRSS;
+    return { screen: await flood(bytes), grownBy: (process.resourceUsage().maxRSS - before) * 1024 };
   },
   async inWorker({ terminate, ...input }) {
     const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)], stdout: terminate });

@@ -48,6 +48,6 @@ test('no folder has more than 15 files', () => {
 
 test('the public surface is exactly this', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'ExecError assertExit capture captureExec captureExecCombined captureExecSync capturePipeline qxx qxy startExec uncaptured',
+    'ExecError assertExit capture captureExec captureExecCombined captureExecSync capturePipeline qxx qxy startExec startTerminal uncaptured',
   );
 });

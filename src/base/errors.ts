@@ -7,8 +7,8 @@ export function codedError(message: string, code: string | undefined): CodedErro
   return Object.assign(new Error(message), code === undefined ? {} : { code });
 }
 
-export function unsupported(feature: string, reason: string): CodedError {
-  return codedError(`${feature} is not available: ${reason}`, 'ERR_NOT_SUPPORTED');
+export function refuse(feature: string, reason: string): never {
+  throw codedError(`${feature} is not available: ${reason}`, 'ERR_NOT_SUPPORTED');
 }
 
 export function isUnsupported(error: unknown): boolean {

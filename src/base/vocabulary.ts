@@ -29,7 +29,18 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
   onLine: ((line: string, stream: StreamName) => unknown) | undefined;
   codec: Codec;
   stripAnsi: boolean;
+  stripProgress: boolean;
   secrets: readonly string[];
   maxBuffer: number;
   overflow: 'fail' | 'truncate';
+}
+
+export interface TerminalSize {
+  columns: number;
+  rows: number;
+}
+
+export interface TerminalSettings extends TerminalSize {
+  /** It has a real terminal's settings, and is the command's stdin and controlling terminal too. Otherwise LF stays LF. */
+  isInteractive: boolean;
 }

@@ -1,6 +1,6 @@
 import { type Cancel, realTimers } from '../base/clock.js';
 import { closePipe, type Pipe } from '../base/descriptors.js';
-import { codedError, ignore, unsupported } from '../base/errors.js';
+import { codedError, ignore, refuse } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
 import type { StreamName } from '../base/vocabulary.js';
 import { DescriptorSink, type Sink } from '../channels/sinks.js';
@@ -20,10 +20,7 @@ export type Forward = (stream: StreamOutput, bytes: Buffer, served?: Sink[]) => 
 /** Throws unless descriptors can be captured here and now. */
 export function checkDescriptorLevel(): void {
   if (!realProcess.getBuiltinModule('node:worker_threads').isMainThread) {
-    throw unsupported(
-      FEATURE,
-      "descriptors belong to the whole process, and this is a worker thread; use level: 'stream'",
-    );
+    refuse(FEATURE, "descriptors belong to the whole process, and this is a worker thread; use level: 'stream'");
   }
   host().descriptorControl(FEATURE);
   const scope = currentScope();

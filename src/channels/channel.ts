@@ -1,7 +1,8 @@
 import type { Readable, Writable } from 'node:stream';
 import { closePipe, type Descriptor, type Pipe } from '../base/descriptors.js';
+import type { TerminalSettings } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
-import type { PipeUse } from '../host/host.js';
+import type { PipeUse, PseudoTerminal } from '../host/host.js';
 import type { Endpoint, Exit } from '../host/launcher.js';
 import { DescriptorSink, type Sink, type SinkEvents } from './sinks.js';
 import type { Source, SourceEvents } from './source.js';
@@ -10,7 +11,7 @@ import type { Source, SourceEvents } from './source.js';
 export interface Demands {
   loop: Loop;
   /** What the caller asked for as the output's channel. */
-  output: 'pipe' | 'file';
+  output: 'pipe' | 'file' | TerminalSettings;
   /** One of Node's own pipes will not do: it can be neither shared nor read while blocking. */
   needsDescriptors: boolean;
 }
@@ -30,6 +31,8 @@ export interface Channel {
   readonly mustBeFilledFirst?: boolean;
   /** Our end of an output, by which those who write to it can be found. */
   readonly ownEnd?: Descriptor;
+  /** The terminal, if it is one. */
+  readonly terminal?: PseudoTerminal;
   /** The streams in these three are the children's, which exist only for an endpoint of `'pipe'`. */
   sources?(streams: Readable[], events: SourceEvents): Source[];
   inlet?(stream: Writable): Inlet;

@@ -32,7 +32,7 @@ function pipeChannel(pipe: SystemPipe, use: PipeUse, loop: Loop): Channel {
   };
 }
 
-class PipeSource extends DescriptorSource {
+export class PipeSource extends DescriptorSource {
   sweep(): void {
     this.deliver(PIPE_CAPACITY_LIMIT + 1);
   }

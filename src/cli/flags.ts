@@ -14,10 +14,12 @@ Runs a command without a shell, shows its output, and exits 0 if its exit code i
   --kill-signal NAME   the signal with which a stop begins (default: SIGTERM)
   --kill-grace TIME    from then to SIGKILL (default: 2s)
   --merge              join stderr to stdout, in the order written
+  --terminal           give the command a terminal for each stream: colours, and no buffering
   --tee FILE           also write the output to FILE (repeatable)
   --append             append to the --tee file
   --strip-ansi         remove escape sequences from what --tee, --quiet or --json keep;
                        without those, from the live output
+  --strip-progress     the same for lines that were redrawn: keep only their last state
   --redact-env NAME    show the value of the variable NAME as *** (repeatable)
   --cwd DIR            run the command in DIR
   --quiet              print the output only on failure
@@ -36,6 +38,8 @@ const FLAGS = {
   'kill-grace': { type: 'string' },
   merge: { type: 'boolean' },
   tee: { type: 'string', multiple: true },
+  terminal: { type: 'boolean' },
+  'strip-progress': { type: 'boolean' },
   append: { type: 'boolean' },
   'strip-ansi': { type: 'boolean' },
   'redact-env': { type: 'string', multiple: true },

@@ -102,6 +102,8 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
     tee: flags.tee,
     teeMode: flags.append ? 'append' : undefined,
     stripAnsi: flags['strip-ansi'],
+    stripProgress: flags['strip-progress'],
+    terminal: flags.terminal,
     redact: readSecrets(flags['redact-env']),
     cwd: flags.cwd,
     stdin: 'inherit',
@@ -109,10 +111,11 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
   };
   if (flags.json || flags.quiet) return { ...options, maxBuffer: KEPT_BYTES, overflow: 'truncate' };
   // Where we need not see the output, the command keeps the terminal.
-  const mustSee = options.tee || options.redact || options.idleTimeout || options.stripAnsi;
+  const strips = options.stripAnsi || options.stripProgress;
+  const mustSee = options.tee || options.redact || options.idleTimeout || options.terminal || strips;
   if (!mustSee) return { ...options, stdout: 'inherit', stderr: 'inherit' };
   const live: ExecOptions<Encoding> = { ...options, stdout: 'discard', stderr: 'discard' };
-  if (options.tee || !options.stripAnsi) return { ...live, passThrough: true };
+  if (options.tee || !strips) return { ...live, passThrough: true };
   return { ...live, tee: { stdout: process.stdout, stderr: flags.merge ? undefined : process.stderr } };
 }
 

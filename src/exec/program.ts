@@ -1,6 +1,6 @@
 import runPathCode from 'text:npm-run-path';
 import { isOpen } from '../base/descriptors.js';
-import { codedError, unsupported } from '../base/errors.js';
+import { codedError, refuse } from '../base/errors.js';
 import { evaluate, lazy } from '../base/evaluate.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
@@ -8,6 +8,8 @@ import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/scanner.js';
 
 const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode));
+
+const TERMINAL_TYPE = 'xterm-256color';
 
 /** A stage with its whole environment worked out. */
 export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Program {
@@ -21,7 +23,7 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
   }
   // Some programs, such as make, trust it and do not ask the system.
   if (plan.extendEnv && cwd !== undefined) env[variableKey(env, 'PWD')] = cwd;
-  for (const [name, value] of Object.entries(stage.env)) {
+  for (const [name, value] of Object.entries({ ...terminalVariables(plan.channel, env), ...stage.env })) {
     if (value === undefined) delete env[variableKey(env, name)];
     else env[variableKey(env, name)] = value;
   }
@@ -37,7 +39,14 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
 /** Before we open anything, which could take the number of one that is closed. */
 export function checkPassable(fds: readonly number[]): void {
   if (fds.length > 0 && !host().passesDescriptors)
-    throw unsupported('passFds', 'programs on Windows do not get descriptors by number');
+    refuse('passFds', 'programs on Windows do not get descriptors by number');
   const closed = fds.find((fd) => !isOpen(fd));
   if (closed !== undefined) throw codedError(`descriptor ${closed} of passFds is not open`, 'EBADF');
+}
+
+function terminalVariables(channel: ExecPlan['channel'], { TERM }: Record<string, string>): StagePlan['env'] {
+  if (typeof channel === 'string') return {};
+  if (channel.isInteractive) return { TERM: TERMINAL_TYPE, COLUMNS: undefined, LINES: undefined };
+  // Nobody is there to page through the output.
+  return { TERM: TERM && TERM !== 'dumb' ? TERM : TERMINAL_TYPE, PAGER: 'cat', GIT_PAGER: 'cat' };
 }

@@ -15,6 +15,7 @@ export class Readers {
   readonly #output: Output;
   readonly #all: { source: Source; stream: StreamOutput }[] = [];
   #lastActivity = 0;
+  #hasData = false;
 
   constructor(output: Output) {
     this.#output = output;
@@ -23,6 +24,7 @@ export class Readers {
   connect(wiring: Wiring, children: Child[], events: ReaderEvents): void {
     for (const stream of Object.values(this.#output.streams)) {
       const onData = (bytes: Buffer): void => {
+        this.#hasData = true;
         stream.write(bytes);
         this.adjustFlow();
       };
@@ -41,6 +43,11 @@ export class Readers {
   /** A command that we are holding back is not idle. */
   get idleMs(): number {
     return this.#all.some(({ stream }) => stream.full) ? 0 : now() - this.#lastActivity;
+  }
+
+  /** We were listening, and heard nothing. */
+  get wasSilent(): boolean {
+    return this.#all.length > 0 && !this.#hasData;
   }
 
   get ended(): boolean {

@@ -3,12 +3,13 @@ import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore, isUnsupported } from '../base/errors.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
+import type { PseudoTerminal } from '../host/host.js';
 import type { Child } from '../host/launcher.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { Sequence, type Steps } from '../loop/sequence.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import { concealError } from '../output/conceal.js';
-import { Output } from '../output/output.js';
+import { Output, type OutputEvents } from '../output/output.js';
 import type { StreamEvents } from '../output/stream-output.js';
 import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
@@ -26,6 +27,8 @@ export interface RunEvents {
   onEnd(outcome: Outcome): void;
   /** `stop` may be called after the end, for what the command left behind. */
   mayStopLater?: boolean;
+  /** Makes a destination that gets stdout before any filter. */
+  tap?: OutputEvents['tap'];
   onText?: StreamEvents['onText'];
 }
 
@@ -75,6 +78,7 @@ export class Run {
     );
     this.#output = new Output(plan.output, loop, {
       onText: events.onText,
+      tap: events.tap,
       onProgress: () => {
         this.#readers.adjustFlow();
         this.#sequence.wake();
@@ -90,6 +94,10 @@ export class Run {
     });
     this.#readers = new Readers(this.#output);
     this.#sequence.start(this.#steps(events));
+  }
+
+  get terminal(): PseudoTerminal | undefined {
+    return this.#wiring.interactiveTerminal;
   }
 
   /** Ends the tree, even if the run is over. A command that has already exited by itself does not fail for it. */
@@ -118,7 +126,12 @@ export class Run {
 
     stopWatching();
     this.#release();
-    const ending = { cause: this.#cause, thrown: this.#thrown, stages: this.stages.endings };
+    const ending = {
+      cause: this.#cause,
+      thrown: this.#thrown,
+      stages: this.stages.endings,
+      wasSilent: this.#readers.wasSilent,
+    };
     const durationMs = now() - startedAt;
     withdrawWill(() => events.onEnd({ ...ending, durationMs, output: this.#output.result() }));
   }

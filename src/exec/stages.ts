@@ -104,7 +104,7 @@ export class Stages {
       this.#events.onChange();
     };
     try {
-      stage.child = launcher({ ...program, stdio: wiring.stdioOf(index), passFds: this.#plan.passFds }, this.#loop, {
+      stage.child = launcher({ ...program, ...wiring.connectionsOf(index) }, this.#loop, {
         onExit,
         onStartError,
       });

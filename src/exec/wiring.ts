@@ -5,8 +5,8 @@ import type { Channel, Inlet, Link, LinkWriter } from '../channels/channel.js';
 import { openInputFile } from '../channels/input-file.js';
 import { openChannels } from '../channels/kinds.js';
 import type { Source, SourceEvents } from '../channels/source.js';
-import type { PipeUse } from '../host/host.js';
-import type { Child, Endpoint, LaunchRequest } from '../host/launcher.js';
+import type { PipeUse, PseudoTerminal } from '../host/host.js';
+import type { Child, Endpoint, LaunchRequest, Program } from '../host/launcher.js';
 import type { ExecPlan, Input } from '../options/plan-exec.js';
 import type { Output } from '../output/output.js';
 
@@ -54,12 +54,24 @@ export class Wiring {
     return this.#inputChannel?.mustBeFilledFirst ?? false;
   }
 
-  /** Our ends of the output channels that are still open. */
+  /** Our ends of the output channels that are still open; of a terminal, its name. */
   get outputEnds(): (number | string)[] {
-    return Object.values(this.#outputs).flatMap((channel) => (channel?.ownEnd?.open ? channel.ownEnd.fd : []));
+    return Object.values(this.#outputs).flatMap((channel) =>
+      channel?.ownEnd?.open ? (channel.terminal?.name ?? channel.ownEnd.fd) : [],
+    );
   }
 
-  stdioOf(stage: number): LaunchRequest['stdio'] {
+  /** The one that is the command's stdin too. */
+  get interactiveTerminal(): PseudoTerminal | undefined {
+    return this.#plan.stdin.from === 'terminal' ? this.#outputs.stdout?.terminal : undefined;
+  }
+
+  connectionsOf(stage: number): Omit<LaunchRequest, keyof Program> {
+    const terminal = this.interactiveTerminal?.name;
+    return { stdio: this.#stdioOf(stage), passFds: this.#plan.passFds, ...(terminal && { terminal, detached: true }) };
+  }
+
+  #stdioOf(stage: number): LaunchRequest['stdio'] {
     return [
       (stage === 0 ? this.#inputChannel : this.#links[stage - 1])?.readEnd ?? this.#stdin,
       this.#links[stage]?.writeEnd ?? this.#endpointOf('stdout'),

@@ -1,5 +1,6 @@
 import type { Cancel } from '../base/clock.js';
 import type { Descriptor, Pipe } from '../base/descriptors.js';
+import type { TerminalSettings, TerminalSize } from '../base/vocabulary.js';
 import type { Direction, Loop } from '../base/waiting.js';
 import type { Launcher, LaunchRequest, Program } from './launcher.js';
 
@@ -22,6 +23,9 @@ export interface Host {
   readonly opensFifosEarly: boolean;
   /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where the process's own descriptors cannot be redirected. */
   descriptorControl(feature: string): DescriptorControl;
+
+  /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where there are none. */
+  openTerminal(feature: string, settings: TerminalSettings): PseudoTerminal;
 
   /** Calls back from the event loop whenever `fd` is ready. */
   readonly watchDescriptor?: ((wanted: Readiness, onReady: () => void) => Cancel) | undefined;
@@ -81,6 +85,17 @@ export interface SystemPipe extends Pipe {
 export interface TempFile extends Pipe {
   /** Whether any process still has the writing end. False where that cannot be told. */
   hasWriters(): boolean;
+}
+
+/** `read` is the master, which does not block and is also written to; `write` is the command's side. */
+export interface PseudoTerminal extends Pipe {
+  /** The path of the command's side. */
+  name: string;
+  /** As `readPipe`. */
+  readOutput(into: Buffer): number | undefined;
+  resize(size: TerminalSize): void;
+  /** Whether the program has yet to read something that was typed. */
+  hasUnreadInput(): boolean;
 }
 
 export interface Readiness {

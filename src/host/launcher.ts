@@ -18,6 +18,8 @@ export interface LaunchRequest extends Program {
   passFds?: readonly number[];
   /** In a session of its own. */
   detached?: boolean;
+  /** The path of a terminal, which becomes the stdin and controlling terminal of that session. */
+  terminal?: string;
   /** What the program is told that its name is, if not `file`. */
   argv0?: string;
 }

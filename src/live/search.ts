@@ -14,10 +14,8 @@ export class Search {
   #recent = '';
 
   constructor(pattern: string | RegExp) {
-    const isText = typeof pattern === 'string';
-    const source = isText ? escapeRegExp(pattern) : pattern.source;
-    this.#pattern = new RegExp(source, `${isText ? '' : pattern.flags.replace(/[gy]/g, '')}g`);
-    this.#overlap = isText ? pattern.length + 1 : OVERLAP;
+    this.#pattern = toRegExp(pattern, 'g');
+    this.#overlap = typeof pattern === 'string' ? pattern.length + 1 : OVERLAP;
   }
 
   push(piece: string): RegExpExecArray | null {
@@ -45,4 +43,10 @@ export class Search {
     this.#pattern.lastIndex = from;
     return this.#pattern.exec(text);
   }
+}
+
+/** A copy that keeps no position from one search to the next, unless `flags` ask for that. */
+export function toRegExp(pattern: string | RegExp, flags = ''): RegExp {
+  if (typeof pattern === 'string') return new RegExp(escapeRegExp(pattern), flags);
+  return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, '') + flags);
 }

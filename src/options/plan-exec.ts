@@ -1,13 +1,15 @@
 import path from 'node:path';
-import type { OutputPlan } from '../base/vocabulary.js';
+import { type OutputPlan, STREAM_NAMES, type TerminalSettings, type TerminalSize } from '../base/vocabulary.js';
 import { wrongValue } from './misuse.js';
 import { isSameFile, planOutput, seesNoOutput } from './plan-output.js';
-import { EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES } from './rules.js';
+import { EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES, TERMINAL_RULES } from './rules.js';
 import { isRecord, toAbsolutePath, toPath } from './shapes.js';
-import type { Encoding, ExecOptions, StageOptions, StartOptions } from './types.js';
+import type { Encoding, ExecOptions, SizeOptions, StageOptions, StartOptions, TerminalOptions } from './types.js';
 import { contradiction, hasSecrets, validateArguments, validateOptions, validateValue } from './validate.js';
 
 type Options = StartOptions<Encoding>;
+
+const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
 export type Input = NonNullable<Options['input']>;
 
@@ -20,7 +22,9 @@ export interface StagePlan {
 }
 
 export type StdinPlan =
-  { from: 'nothing' | 'caller' | 'handle' } | { from: 'file'; path: string } | { from: 'input'; input: Input };
+  | { from: 'nothing' | 'caller' | 'handle' | 'terminal' }
+  | { from: 'file'; path: string }
+  | { from: 'input'; input: Input };
 
 /** A call, validated and with its defaults. A single command is a pipeline of one stage. */
 export interface ExecPlan {
@@ -37,7 +41,7 @@ export interface ExecPlan {
   extendEnv: boolean;
   preferLocal: boolean;
   passFds: readonly number[];
-  channel: 'pipe' | 'file';
+  channel: 'pipe' | 'file' | TerminalSettings;
   launcher: 'auto' | 'native' | 'execa';
 }
 
@@ -46,11 +50,34 @@ export function planExec(
   rules: Rules<ExecOptions> = EXEC_RULES,
   implied?: Options,
 ): ExecPlan {
-  const [command, second, third] = call;
-  const [args, given] = isRecord(second) && third === undefined ? [undefined, second] : [second, third];
-  const options = validateOptions<Options>(given, rules, hasSecrets(second));
-  const stage = planStage(command, args, options, hasSecrets(options));
+  const { stage, options } = readCall<Options>(call, rules);
   return planRun([stage], implied ? { ...options, ...implied } : options);
+}
+
+export function planTerminal(call: readonly unknown[]): ExecPlan & { channel: TerminalSettings } {
+  const { stage, options } = readCall<TerminalOptions<Encoding>>(call, TERMINAL_RULES);
+  const { columns = DEFAULT_SIZE.columns, rows = DEFAULT_SIZE.rows } = options;
+  const plan = planRun([stage], { ...options, merge: true });
+  return { ...plan, stdin: { from: 'terminal' }, channel: { columns, rows, isInteractive: true } };
+}
+
+/** The arguments may be left out. */
+export function splitCall([command, second, third]: readonly unknown[]): [
+  command: unknown,
+  args: unknown,
+  options: unknown,
+] {
+  return isRecord(second) && third === undefined ? [command, undefined, second] : [command, second, third];
+}
+
+function readCall<Given extends StageOptions>(
+  call: readonly unknown[],
+  rules: Rules<Given>,
+): { stage: StagePlan; options: Given } {
+  const [command, args, given] = splitCall(call);
+  const hideText = hasSecrets(args) || hasSecrets(given);
+  const options = validateOptions<Given>(given, rules, hideText);
+  return { stage: planStage(command, args, options, hideText), options };
 }
 
 export function planPipeline(stages: unknown, given: unknown): ExecPlan {
@@ -119,8 +146,26 @@ function planRun(stages: StagePlan[], options: Options): ExecPlan {
     extendEnv: options.extendEnv ?? true,
     preferLocal: options.preferLocal ?? false,
     passFds: [...new Set(options.passFds)],
-    channel: options.channel ?? 'pipe',
+    channel: planChannel(options, output),
     launcher: options.launcher ?? defaultLauncher(),
+  };
+}
+
+function planChannel({ terminal, channel = 'pipe' }: Options, output: OutputPlan): ExecPlan['channel'] {
+  if (!terminal) return channel;
+  if (channel === 'file')
+    throw contradiction('terminal', undefined, `"channel: 'file'"`, 'the output can only go to one of them');
+  return { ...planSize(terminal, output), isInteractive: false };
+}
+
+/** Without a size, that of the real terminal on which the output is shown. */
+export function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
+  const { columns, rows } = given === true ? ({} as SizeOptions) : given;
+  const shownOn = STREAM_NAMES.find((name) => output[name].passThrough && process[name].isTTY);
+  const real = shownOn && columns === undefined && rows === undefined ? process[shownOn] : undefined;
+  return {
+    columns: columns ?? (real?.columns || DEFAULT_SIZE.columns),
+    rows: rows ?? (real?.rows || DEFAULT_SIZE.rows),
   };
 }
 

@@ -27,6 +27,7 @@ export function planOutput(options: Options): OutputPlan {
     onLine: options.onLine,
     codec: findCodec(options.encoding ?? 'utf8') as Codec,
     stripAnsi: options.stripAnsi ?? false,
+    stripProgress: options.stripProgress ?? false,
     secrets: [...toList(options.redact)],
     maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
     overflow: options.overflow ?? 'fail',

@@ -11,9 +11,18 @@ import {
   isPath,
   isRecord,
   isWritable,
+  omit,
   toList,
 } from './shapes.js';
-import type { CaptureOptions, ExecOptions, OutputOptions, StageOptions, WaitForOptions } from './types.js';
+import type {
+  CaptureOptions,
+  ExecOptions,
+  OutputOptions,
+  ScreenOptions,
+  StageOptions,
+  TerminalOptions,
+  WaitForOptions,
+} from './types.js';
 
 export interface Rule {
   accepts: string;
@@ -90,6 +99,7 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
     test: (value) => typeof value === 'string' && findCodec(value) !== undefined,
   },
   stripAnsi: BOOLEAN,
+  stripProgress: BOOLEAN,
   redact: {
     accepts: 'a non-empty string, or a list of them',
     test: (value) => isListOf(toList(value), (secret) => typeof secret === 'string' && secret !== ''),
@@ -115,6 +125,22 @@ export const VARIABLE_VALUE: Rule = {
   accepts: 'a string without NUL bytes, or undefined to remove the variable',
   test: (value) => value === undefined || isCString(value),
   secret: true,
+};
+
+export const TERMINAL_LENGTH: Rule = {
+  accepts: 'a whole number from 2 to 10,000',
+  test: (value) => Number.isInteger(value) && (value as number) >= 2 && (value as number) <= 10_000,
+};
+
+const TERMINAL: Rule = {
+  accepts: `true, false or { columns, rows }, each ${TERMINAL_LENGTH.accepts}`,
+  test: (value) =>
+    isRecord(value)
+      ? Object.entries(flatten(value)).every(
+          ([name, length]) =>
+            (name === 'columns' || name === 'rows') && (length === undefined || TERMINAL_LENGTH.test(length)),
+        )
+      : BOOLEAN.test(value),
 };
 
 export const EXEC_RULES: Rules<ExecOptions> = {
@@ -143,6 +169,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   stdin: { ...oneOf('inherit'), accepts: "'inherit' ('pipe' is for startExec; to send data, see input)" },
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
+  terminal: TERMINAL,
   passFds: {
     accepts: 'a list of descriptors above 2',
     test: (value) => isListOf(value, (fd) => Number.isInteger(fd) && (fd as number) > 2 && (fd as number) < 2 ** 31),
@@ -170,6 +197,16 @@ export const COMBINED_RULES: Rules<ExecOptions> = {
 };
 
 export const START_RULES: Rules<ExecOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
+
+export const TERMINAL_RULES: Rules<TerminalOptions> = {
+  ...omit(EXEC_RULES, ['merge', 'stderr', 'input', 'inputFile', 'stdin', 'channel', 'terminal']),
+  stdout: oneOf('capture', 'discard'),
+  passThrough: oneOf(true, false, 'stdout'),
+  columns: TERMINAL_LENGTH,
+  rows: TERMINAL_LENGTH,
+};
+
+export const SCREEN_RULES: Rules<ScreenOptions> = { scrollback: BOOLEAN };
 
 export const CAPTURE_RULES: Rules<CaptureOptions> = {
   ...OUTPUT_RULES,

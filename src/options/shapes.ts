@@ -52,6 +52,16 @@ export function flatten(record: object): Record<string, unknown> {
   return copy;
 }
 
+export function omit<Whole extends object, Name extends keyof Whole>(
+  whole: Whole,
+  names: readonly Name[],
+): Omit<Whole, Name> {
+  return Object.fromEntries(Object.entries(whole).filter(([name]) => !names.includes(name as Name))) as Omit<
+    Whole,
+    Name
+  >;
+}
+
 export function isBytes(value: unknown): value is Uint8Array {
   return util.types.isUint8Array(value);
 }

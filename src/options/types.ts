@@ -77,6 +77,12 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
    */
   stripAnsi?: boolean | undefined;
   /**
+   * A line redrawn by CR, backspace or erase-in-line keeps only what a terminal would show at last, in the result,
+   * `onLine` and `tee`. These then get a line only once it has ended. Pass-through stays live.
+   * @default false
+   */
+  stripProgress?: boolean | undefined;
+  /**
    * Secrets to show as `***` everywhere: the result, `command`, messages, `onLine`, `tee` and pass-through.
    * Cannot be combined with an inherited stream.
    * @default none
@@ -184,6 +190,13 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
    */
   preferLocal?: boolean | undefined;
   /**
+   * Makes each captured stream a terminal, so that programs keep their colours and flush each line. The streams stay
+   * apart and exact, and stdin is unchanged. The size is 80 by 24, or under `passThrough` that of your own terminal.
+   * Contradicts `channel: 'file'`. Needs koffi, and is not on Windows.
+   * @default false
+   */
+  terminal?: boolean | SizeOptions | undefined;
+  /**
    * Descriptors above 2 that the command gets under the same numbers. They stay open here. Not on Windows.
    * @default []
    */
@@ -221,10 +234,49 @@ export interface StartOptions<E extends Encoding = TextEncoding> extends Omit<Ex
   stdin?: 'inherit' | 'pipe' | undefined;
 }
 
+export interface SizeOptions {
+  /**
+   * The terminal's width.
+   * @default 80
+   */
+  columns?: number | undefined;
+  /**
+   * The terminal's height.
+   * @default 24
+   */
+  rows?: number | undefined;
+}
+
+type NotOnTerminal =
+  'merge' | 'stdout' | 'stderr' | 'passThrough' | 'input' | 'inputFile' | 'stdin' | 'channel' | 'terminal';
+
+export interface TerminalOptions<E extends Encoding = TextEncoding>
+  extends Omit<ExecOptions<E>, NotOnTerminal>,
+    SizeOptions {
+  /**
+   * `'discard'` keeps nothing for the result. The screen works all the same.
+   * @default 'capture'
+   */
+  stdout?: 'capture' | 'discard' | undefined;
+  /**
+   * Also shows the output live on the caller's stdout.
+   * @default false
+   */
+  passThrough?: boolean | 'stdout' | undefined;
+}
+
+export interface ScreenOptions {
+  /**
+   * Also gives the rows that have scrolled off the top, up to the last 1,000.
+   * @default false
+   */
+  scrollback?: boolean | undefined;
+}
+
 export interface CaptureOptions<E extends Encoding = TextEncoding> extends OutputOptions<E> {
   /**
    * `'stream'` takes the `process.stdout`, `process.stderr` and `console` writes that the function causes. `'fd'` also
-   * redirects descriptors 1 and 2 of the whole process, for C code and children; it needs Linux and koffi.
+   * redirects descriptors 1 and 2 of the whole process, for C code and children; it needs koffi, and is not on Windows.
    * @default 'stream'
    */
   level?: 'stream' | 'fd' | undefined;

@@ -14,7 +14,10 @@ export function conceal(text: string, secrets: readonly string[]): string {
     withEscapes.get(secrets) ??
     secrets.flatMap((secret) => {
       const json = JSON.stringify(secret).slice(1, -1);
-      const inspected = json.replaceAll('\\"', '"');
+      // It leaves quotes alone where it can, and which it can depends on the text around the secret.
+      const inspected = secret.replace(/[^'"`]+/g, (part) =>
+        util.inspect(part, { breakLength: Infinity, maxStringLength: null }).slice(1, -1),
+      );
       const pattern = escapeRegExp(secret);
       return [secret, json, inspected, inspected.replaceAll("'", "\\'"), pattern, pattern.replaceAll('/', '\\/')];
     });

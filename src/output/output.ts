@@ -1,11 +1,12 @@
 import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
+import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
 import { openPassThrough } from './pass-through.js';
 import { type StreamEvents, StreamOutput } from './stream-output.js';
 import { type TeeEvents, Tees } from './tees.js';
 
-export type OutputEvents = StreamEvents & TeeEvents;
+export type OutputEvents = StreamEvents & TeeEvents & { tap?: ((onProgress: () => void) => Sink) | undefined };
 
 export interface OutputResult {
   stdout: string | Buffer;
@@ -37,7 +38,8 @@ export class Output {
       if (mode === 'inherit' || mode === 'merged') continue;
       const tees = this.#tees.open(targets);
       const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
-      this.streams[name] = new StreamOutput(name, this.#plan, { tees, display }, this.#events);
+      const tap = name === 'stdout' ? this.#events.tap?.(() => this.#events.onProgress()) : undefined;
+      this.streams[name] = new StreamOutput(name, this.#plan, { tees, display, tap }, this.#events);
     }
   }
 

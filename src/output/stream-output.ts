@@ -7,6 +7,7 @@ import { hidesBoundaries } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
 import { ByteFilter, filteredCharset, type TextFilter } from './text/filter.js';
 import { LineSplitter } from './text/lines.js';
+import { ProgressStripper } from './text/progress.js';
 import { Redactor } from './text/redact.js';
 import { AnsiStripper } from './text/strip.js';
 
@@ -30,6 +31,8 @@ export interface KeptText {
 export interface Destinations {
   tees: Sink[];
   display: Sink | undefined;
+  /** Gets the bytes before any filter. */
+  tap?: Sink | undefined;
 }
 
 /** Below this, a copy of the text costs little, and reaches further back. */
@@ -45,6 +48,7 @@ export class StreamOutput {
   readonly #plan: OutputPlan;
   readonly #events: StreamEvents;
   readonly #tees: Sink[];
+  readonly #tap: Sink | undefined;
   readonly #filter: ByteFilter | undefined;
   readonly #displayFilter: ByteFilter | undefined;
   /** Of the bytes after the filter. */
@@ -58,19 +62,21 @@ export class StreamOutput {
   #lines: LineSplitter | undefined;
   #ended = false;
 
-  constructor(name: StreamName, plan: OutputPlan, { tees, display }: Destinations, events: StreamEvents) {
+  constructor(name: StreamName, plan: OutputPlan, { tees, display, tap }: Destinations, events: StreamEvents) {
     const { codec, secrets, onLine } = plan;
     const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
     const filterWith = (filters: TextFilter[]): ByteFilter | undefined =>
       filters.length > 0 ? new ByteFilter(codec.charset, filters) : undefined;
     this.name = name;
     this.display = display;
-    this.sinks = display ? [...tees, display] : tees;
+    this.sinks = [...tees, ...(display ? [display] : []), ...(tap ? [tap] : [])];
+    this.#tap = tap;
     this.#plan = plan;
     this.#events = events;
     this.#tees = tees;
-    // Stripping comes first: it can join the parts of a secret.
-    this.#filter = filterWith([...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
+    // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
+    const progress = plan.stripProgress ? [...redactors(), new ProgressStripper()] : [];
+    this.#filter = filterWith([...progress, ...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
     this.#displayFilter = display && filterWith(redactors());
     this.#codec = this.#filter ? { ...codec, charset: filteredCharset(codec.charset) } : codec;
     this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
@@ -108,6 +114,7 @@ export class StreamOutput {
   /** Does not keep `bytes`. `served` are sinks that have been given them already. */
   write(bytes: Buffer, served?: readonly Sink[]): void {
     if (this.#ended) return;
+    this.#tap?.write(bytes);
     if (this.display && !served?.includes(this.display)) this.#show(this.#displayFilter?.push(bytes) ?? bytes);
     this.#deliver(this.#filter?.push(bytes) ?? bytes, served);
   }

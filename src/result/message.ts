@@ -1,5 +1,6 @@
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { conceal } from '../output/conceal.js';
+import { stripProgress } from '../output/text/progress.js';
 
 /** Text of which only parts are ever asked for. */
 export interface LongText {
@@ -14,6 +15,9 @@ const HEADLINE_CHARS = 1600;
 const HEAD = { chars: 600, lines: 10 };
 const TAIL = { chars: 1000, lines: 20 };
 
+/** Far more than is shown, since progress shrinks to little. */
+const MARGIN = 128 * 1024;
+
 const CONTROL = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r' };
 
@@ -27,6 +31,12 @@ export function formatMessage(headline: string, printed: Printed, secrets: reado
     ...excerpt(printed[name], secrets).map((line) => `  ${defuse(line)}`),
   ]);
   return conceal([formatLine(headline, secrets), ...sections].join('\n'), secrets);
+}
+
+/** A screen is small, and all of it matters. */
+export function formatScreenMessage(headline: string, screen: string, secrets: readonly string[]): string {
+  const rows = screen.split('\n').map((row) => `  ${defuse(escapeControls(row))}`);
+  return [formatLine(headline, secrets), 'screen:', ...rows].join('\n');
 }
 
 export function formatLine(text: string, secrets: readonly string[]): string {
@@ -46,18 +56,21 @@ export function headlineOf(message: string): string {
 }
 
 function excerpt(output: LongText | Buffer, secrets: readonly string[]): string[] {
+  const part = (start: number, end?: number): string => {
+    const text = Buffer.isBuffer(output) ? output.subarray(start, end).toString() : output.slice(start, end);
+    return conceal(stripProgress(text), secrets).replace(/\n$/, '').split('\n').map(escapeControls).join('\n');
+  };
   // Only the ends are converted: the whole may be too long for a string.
-  const margin = 4 * (HEAD.chars + TAIL.chars);
-  const part = (start: number, end?: number): string =>
-    Buffer.isBuffer(output) ? output.subarray(start, end).toString() : output.slice(start, end);
-  const ends = output.length > 2 * margin ? part(0, margin) + part(-margin) : part(0);
-  const text = conceal(ends, secrets).replace(/\n$/, '').split('\n').map(escapeControls).join('\n');
-
-  const head = text.slice(0, HEAD.chars).split('\n').slice(0, HEAD.lines).join('\n');
-  const tail = text.slice(-TAIL.chars).split('\n').slice(-TAIL.lines).join('\n');
-  if (head.length + 1 + tail.length >= text.length) return text.split('\n');
+  const isWhole = output.length <= 2 * MARGIN;
+  const start = part(0, isWhole ? undefined : MARGIN);
+  const head = start.slice(0, HEAD.chars).split('\n').slice(0, HEAD.lines).join('\n');
+  const tail = (isWhole ? start : part(-MARGIN)).slice(-TAIL.chars).split('\n').slice(-TAIL.lines).join('\n');
+  if (isWhole && head.length + 1 + tail.length >= start.length) return start.split('\n');
   const size = `${output.length} ${Buffer.isBuffer(output) ? 'bytes' : 'characters'}`;
-  return `${head}\n… (${size} in all) …\n${tail}`.toWellFormed().split('\n');
+  // A line that is still being redrawn where the margin ends is not in its last state.
+  const isStale = !isWhole && head === start;
+  const finished = isStale ? head.split('\n').slice(0, -1) : head.split('\n');
+  return [...finished, `… (${size} in all) …`, ...tail.split('\n')].map((line) => line.toWellFormed());
 }
 
 function shorten(text: string, limit: number): string {

@@ -8,6 +8,8 @@ export interface Outcome {
   thrown: { error: unknown } | undefined;
   stages: StageEnding[];
   output: OutputResult;
+  /** Its output was read, and there was none. */
+  wasSilent: boolean;
   durationMs: number;
 }
 

@@ -8,6 +8,9 @@ import type { ExecResult, Failure, PipelineResult } from './types.js';
 
 export type AnyResult = ExecResult<string | Buffer>;
 
+const BUFFERING_HINT =
+  '. It printed nothing, but on a pipe programs often buffer their output; see the option `terminal`';
+
 export function toResult(plan: ExecPlan, outcome: Outcome): AnyResult {
   const { cause, stages, durationMs } = outcome;
   const { stdout, stderr } = outcome.output;
@@ -44,7 +47,7 @@ function describeFailure(
   plan: ExecPlan,
   command: string,
   cause: Cause,
-  { output, durationMs, stages }: Outcome,
+  { output, durationMs, stages, wasSilent }: Outcome,
 ): Failure {
   const { kind, description, code, stage = -1 } = cause;
   const { secrets } = plan.output;
@@ -55,6 +58,8 @@ function describeFailure(
   }
   const hasRun = kind !== 'not-started' && stages.some(({ pid }) => pid !== null);
   const elapsed = hasRun ? ` after ${Math.round(durationMs)} ms` : '';
-  const message = formatMessage(`${subject} ${description}${elapsed}`, output, secrets);
+  const mayHaveBuffered = wasSilent && (kind === 'timeout' || kind === 'idle-timeout') && plan.channel === 'pipe';
+  const hint = mayHaveBuffered ? BUFFERING_HINT : '';
+  const message = formatMessage(`${subject} ${description}${elapsed}${hint}`, output, secrets);
   return { kind, message, ...(code === undefined ? {} : { code }) };
 }

@@ -75,6 +75,8 @@ const COMMAND_MISUSES = [
   [{ env: { 'A=hunter2': '' } }, /name in option "env": got 'A=…'/],
   [{ env: new Map() }, /"env": got an object/],
   [{ channel: 'socket' }, /"channel": got 'socket'/],
+  [{ terminal: { cols: 80 } }, /"terminal": got \{ cols: 80 \}/],
+  [{ terminal: true, channel: 'file' }, /"terminal" contradicts "channel: 'file'"/],
   [{ launcher: 'fork' }, /"launcher": got 'fork'/],
   [{ stdout: 'inherit', stderr: 'inherit', idleTimeout: 5 }, /"idleTimeout" \(5\) contradicts inheriting/],
 ];

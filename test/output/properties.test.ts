@@ -1,3 +1,4 @@
+import xterm from '@xterm/headless';
 import fc from 'fast-check';
 import stripAnsi from 'strip-ansi';
 import { expect, test } from 'vitest';
@@ -114,6 +115,50 @@ test('a sequence too long to be one is text, wherever it is cut', () => {
       expect(through(bytes, { stripAnsi: true }, sizes).value.length + 2).toBe(expected);
     }
   }
+});
+
+const REDRAWS = ['\r', '\n', '\b', '\x1b[K', '\x1b[2K', '\x1b[3G', '\x1b[31m', '\x1b[0m', 'a', 'bc', ' ', 'é'];
+
+test('stripProgress gives the same wherever the chunks are cut', () => {
+  check(
+    fc.oneof(
+      anyBytes,
+      textOf(REDRAWS).map((text) => Buffer.from(text)),
+    ),
+    cuts,
+    fc.boolean(),
+    (bytes, sizes, strip) => {
+      const options = { stripProgress: true, stripAnsi: strip };
+      expect(through(bytes, options, sizes)).toEqual(through(bytes, options));
+    },
+  );
+});
+
+test('stripProgress keeps what a real terminal emulator shows', async () => {
+  const property = fc.asyncProperty(textOf(REDRAWS.filter((piece) => piece !== '\n')), async (text) => {
+    const terminal = new xterm.Terminal({ cols: 200, rows: 2, allowProposedApi: true });
+    await new Promise((resolve) => terminal.write(text, resolve));
+    const { value } = through(Buffer.from(text), { stripProgress: true, stripAnsi: true });
+    expect(value.trimEnd()).toBe(terminal.buffer.active.getLine(0).translateToString().trimEnd());
+  });
+  await fc.assert(property, { seed: 20_261, numRuns: 300 });
+});
+
+test.each([
+  ['10%\r20%\r\n', '20%\r\n'],
+  ['plain \x1b[1mbold\x1b[m\x1b[K\r\n', 'plain \x1b[1mbold\x1b[m\x1b[K\r\n'],
+  ['\x1b[33mwait\x1b[0m\r\x1b[K\x1b[32mok\x1b[0m\n', '\x1b[32mok\x1b[0m\n'],
+  [`${'99%\r'.repeat(1e5)}done\n`, 'done\n'],
+  [`${'x'.repeat(2e5)}\n`, `${'x'.repeat(2e5)}\n`],
+])('stripProgress, case %#', (text, expected) => {
+  for (const sizes of [[Infinity], [4097]])
+    expect(through(Buffer.from(text), { stripProgress: true }, sizes).value).toBe(expected);
+});
+
+test('a redraw does not uncover part of a secret', () => {
+  expect(through(Buffer.from('hunter2hunter2\rok\n'), { stripProgress: true, redact: 'hunter2hunter2' }).value).toBe(
+    'ok*\n',
+  );
 });
 
 test('filters leave bytes that they do not match untouched', () => {

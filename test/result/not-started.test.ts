@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { forms, hasGcc, play, scenario, scratch, scratchFile } from '../support/index.js';
+import { startTerminal } from '../../src/index.js';
+import { forms, hasGcc, hasKoffi, play, scenario, scratch, scratchFile } from '../support/index.js';
 
 const CASES = [
   ['a command that is not on PATH', () => ['no-such-command'], 'ENOENT', /not found on PATH$/],
@@ -78,5 +79,10 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect(result).toMatchObject({ stdout: '', stderr: '', success: false, exitCode: null, signal: null, pid: null });
     expect(result.failure).toEqual({ kind: 'not-started', code, message: expect.stringMatching(message) });
     expect(result.failure.message.length).toBeLessThan(1000);
+    if (!hasKoffi) return;
+    expect((await run(command, args, { ...options, terminal: true })).failure).toEqual(result.failure);
+    if (sync || options?.inputFile) return;
+    const error = await startTerminal(command, args, { ...options, launcher }).catch((thrown) => thrown);
+    expect(error.result.failure).toEqual(result.failure);
   });
 });

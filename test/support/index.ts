@@ -114,3 +114,24 @@ export const eventually = (look) => expect.poll(look, { timeout: 15_000, interva
 export const AS_PROCESS_ONE = ['--pid', '--fork', '--mount-proc', '--kill-child'];
 export const canBeProcessOne = () => spawnSync('unshare', [...AS_PROCESS_ONE, 'true']).status === 0;
 export const childrenOf = (pid) => read(`/proc/${pid}/task/${pid}/children`).split(' ').filter(Boolean).map(Number);
+
+export function compile(source) {
+  const program = scratchFile();
+  const { status, stderr } = spawnSync(
+    'gcc',
+    ['-x', 'c', '-include', 'stdio.h', '-include', 'stdlib.h', '-o', program, '-'],
+    { input: source },
+  );
+  if (status !== 0) throw new Error(String(stderr));
+  return program;
+}
+
+/** A repository with one commit, and a change to show. */
+export function gitRepository() {
+  const cwd = scratch();
+  const commit = 'git -c user.name=test -c user.email=test@example.com commit -qm first';
+  spawnSync('sh', ['-c', `git init -q; for n in $(seq 200); do echo $n >$n; done; git add .; ${commit}; echo new >1`], {
+    cwd,
+  });
+  return cwd;
+}

@@ -1,15 +1,15 @@
 import type { Cancel } from '../../base/clock.js';
 import type { Descriptor } from '../../base/descriptors.js';
-import { unsupported } from '../../base/errors.js';
+import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/evaluate.js';
 import type { Host, Readiness, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
-import { type Koffi, koffiMissing, loadKoffi } from '../koffi.js';
+import type { Koffi } from '../koffi.js';
 import { NATIVE_LAUNCHER, type Program } from '../launcher.js';
 import { posixCommands, resolveProgram } from '../posix/commands.js';
-import { controlDescriptors } from '../posix/descriptor-control.js';
 import { openAll, openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
-import { pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { findLibc, pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { withLinuxExtras } from './descriptor-control.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
 import { bindLinuxLibc, LINUX, type LinuxLibc } from './libc.js';
 import { kernelCanLoad } from './loadable.js';
@@ -28,15 +28,9 @@ export function linuxHost(): Host {
     openPipes: (uses) => openFifos(uses, keepReopenable),
     opensFifosEarly: true,
   } satisfies Host;
-  if (process.arch !== 'x64' && process.arch !== 'arm64') return withoutLibc;
-  try {
-    return withLibc(withoutLibc, bindLinuxLibc(loadKoffi()));
-  } catch (error) {
-    const refuse = (feature: string): never => {
-      throw unsupported(feature, `it needs ${koffiMissing(error)}`);
-    };
-    return { ...withoutLibc, nativeLauncher: () => refuse(NATIVE_LAUNCHER), descriptorControl: refuse };
-  }
+  const libc = findLibc();
+  if (typeof libc !== 'string') return withLibc(withoutLibc, bindLinuxLibc(libc));
+  return { ...withoutLibc, nativeLauncher: () => refuse(NATIVE_LAUNCHER, `it needs ${libc}`) };
 }
 
 function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host {
@@ -57,7 +51,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
     openPipes: (uses) => openAll(uses, (use) => openAnonymousPipe(libc, use)),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
-    descriptorControl: () => controlDescriptors(libc, () => openAnonymousPipe(libc, 'output')),
+    descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),
     // koffi's watcher needs libuv's, and aborts Bun.
     watchDescriptor: process.versions.bun
       ? undefined

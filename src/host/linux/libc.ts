@@ -1,5 +1,4 @@
-import type { Koffi } from '../koffi.js';
-import { bindLibc, type Libc, type Memory } from '../posix/libc.js';
+import type { Libc, Memory } from '../posix/libc.js';
 
 // The same on x64 and arm64. They only ever reach a `LinuxLibc`, which exists nowhere else.
 export const LINUX = {
@@ -18,11 +17,12 @@ export interface LinuxLibc extends Libc {
   dlsym(anyLibrary: null, name: string): number | bigint;
 }
 
-export function bindLinuxLibc(koffi: Koffi): LinuxLibc {
-  const libc = bindLibc(koffi);
+export function bindLinuxLibc(libc: Libc): LinuxLibc {
   const { bind } = libc;
   return {
     ...libc,
+    // A variadic call is slower, and here the same.
+    fcntl: bind('int fcntl(int, int, long)'),
     flock: bind('int flock(int, int)'),
     madvise: bind('int madvise(uintptr_t, size_t, int)'),
     pipe2: bind('int pipe2(void *, int)'),

@@ -1,5 +1,5 @@
 import { owned } from '../../base/descriptors.js';
-import { codedError, codeOf, isOutOfDescriptors, messageOf, unsupported } from '../../base/errors.js';
+import { codedError, codeOf, isOutOfDescriptors, messageOf, refuse } from '../../base/errors.js';
 import { retry } from '../../base/waiting.js';
 import { type Launcher, type LaunchRequest, NATIVE_LAUNCHER } from '../launcher.js';
 import { existing, isBareName, isBinary, locate, readHead } from '../lookup.js';
@@ -34,7 +34,7 @@ export function requireSpawnCalls(libc: LinuxLibc): SpawnCalls {
     return bindSpawnCalls(libc);
   } catch (error) {
     if (isOutOfDescriptors(error)) throw error;
-    throw unsupported(NATIVE_LAUNCHER, `it needs Linux 5.3, and glibc 2.29 or musl 1.1.24 (${messageOf(error)})`);
+    refuse(NATIVE_LAUNCHER, `it needs Linux 5.3, and glibc 2.29 or musl 1.1.24 (${messageOf(error)})`);
   }
 }
 

@@ -22,7 +22,7 @@ export const ownProcess: Pick<Host, 'isInForeground' | 'inheritedDescriptors' | 
       const flags = /^flags:\s*(\d+)/m.exec(readProcFile(`/proc/self/fdinfo/${fd}`) ?? '')?.[1];
       return fd > 2 && target && flags ? [{ fd, target, access: Number.parseInt(flags, 8) & ACCESS_MODE }] : [];
     });
-    const firstOwn = open.find(({ target }) => target.startsWith('anon_inode:'))?.fd ?? 0;
+    const firstOwn = Math.min(...open.filter(({ target }) => target.startsWith('anon_inode:')).map(({ fd }) => fd));
     const jobserver = jobserverDescriptors();
     const isOwn = ({ fd, target, access }: (typeof open)[number]): boolean => {
       // A new descriptor takes the lowest free number, so what is below Node's first was there before.

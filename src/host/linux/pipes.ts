@@ -40,7 +40,7 @@ export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
 }
 
 /** A Node child that calls process.exit() loses what its pipe could not hold, so make room. Returns how to close it. */
-function enlarge(libc: LinuxLibc, fd: number): () => void {
+export function enlarge(libc: LinuxLibc, fd: number): () => void {
   const used = isMainThread ? enlargedBytes : measureEnlarged(libc);
   const size = used < BUDGET / 2 ? LARGE : MEDIUM;
   const added = used + size <= BUDGET && libc.fcntl(fd, LINUX.F_SETPIPE_SZ, size) > 0 ? size : 0;

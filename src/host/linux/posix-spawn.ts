@@ -78,7 +78,7 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
   const addChdir = bind<[string]>('addchdir_np', ', const char *');
   const actions = Buffer.alloc(OPAQUE_SIZE);
 
-  return ({ stdio, cwd, passFds = [] }, use) => {
+  return ({ stdio, cwd, terminal, passFds = [] }, use) => {
     succeed(init(actions));
     try {
       for (const [target, source] of stdio.entries()) {
@@ -90,6 +90,8 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
           succeed(addOpen(actions, target, '/dev/null', target === 0 ? 0 : O_RDWR, 0));
         }
       }
+      // The first terminal that a session's leader opens becomes its controlling one.
+      if (terminal !== undefined) succeed(addOpen(actions, 0, terminal, O_RDWR, 0));
       if (cwd !== undefined) succeed(addChdir(actions, cwd));
       for (const fd of passFds) succeed(addDup2(actions, fd, fd));
       use(actions);

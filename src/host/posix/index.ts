@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { readAvailable } from '../../base/descriptors.js';
-import { unsupported } from '../../base/errors.js';
+import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/evaluate.js';
 import { trySignal } from '../../base/signals.js';
 import type { Host, ProcessTable, ScannedTrees } from '../host.js';
@@ -8,24 +8,28 @@ import { NATIVE_LAUNCHER } from '../launcher.js';
 import { findProcessTable } from '../process-table.js';
 import { openUnnamedFile } from '../temp-file.js';
 import { posixCommands } from './commands.js';
+import { controlDescriptors } from './descriptor-control.js';
 import { openFifos } from './fifos.js';
+import { requireLibc } from './libc.js';
 import { hasControllingTerminal, namedDescriptors } from './own-process.js';
 import { psTable } from './ps.js';
+import { openPseudoTerminal } from './terminal.js';
 import { signalWithTreeKill } from './tree-kill.js';
 import { startPortableWatcher } from './watcher.js';
 
-/** What any POSIX system can do with Node alone. */
+/** What any POSIX system can do. It loads libc only for a terminal, or to redirect descriptors. */
 export function posixHost(): Host & { trees: ScannedTrees } {
   return {
     commands: posixCommands,
-    nativeLauncher: () => refuseForPlatform(NATIVE_LAUNCHER),
+    nativeLauncher: () => refuse(NATIVE_LAUNCHER, `it needs Linux, and this platform is ${process.platform}`),
     // They cost a process, and only Linux refuses to open /dev/stdout on one of Node's pipes.
     openPipes: (uses, isEssential) => (isEssential ? openFifos(uses) : undefined),
     readPipe: readAvailable,
     openTempFile: () => openUnnamedFile(fs.constants.O_APPEND),
     passesDescriptors: true,
     opensFifosEarly: false,
-    descriptorControl: refuseForPlatform,
+    descriptorControl: (feature) => controlDescriptors(requireLibc(feature)),
+    openTerminal: (feature, settings) => openPseudoTerminal(requireLibc(feature), settings),
     sendSignal: trySignal,
     raise: (signal) => trySignal(process.pid, signal),
     hasSignals: true,
@@ -39,11 +43,4 @@ export function posixHost(): Host & { trees: ScannedTrees } {
 function tableWithTreeKill(): ProcessTable {
   const table = findProcessTable();
   return table === psTable ? { ...table, signalTrees: signalWithTreeKill } : table;
-}
-
-export function refuseForPlatform(feature: string): never {
-  throw unsupported(
-    feature,
-    `it needs Linux on x64 or arm64, and this platform is ${process.platform} on ${process.arch}`,
-  );
 }

@@ -1,15 +1,49 @@
 import os from 'node:os';
-import { errorFromErrno } from '../../base/errors.js';
+import { errorFromErrno, refuse } from '../../base/errors.js';
+import { lazy } from '../../base/evaluate.js';
 import type { Readiness } from '../host.js';
-import type { Koffi } from '../koffi.js';
+import { type Koffi, koffiMissing, loadKoffi } from '../koffi.js';
 
 export type Memory = NodeJS.ArrayBufferView;
 
 // The same on Linux and macOS.
 export const POSIX = { F_GETFD: 1, F_SETFD: 2, F_GETFL: 3, F_SETFL: 4, POLLIN: 1, POLLOUT: 4, POLLERR: 8 } as const;
 
+/** The few values that differ. */
+export interface SystemValues {
+  F_DUPFD_CLOEXEC: number;
+  TIOCSWINSZ: number;
+  /** Where `c_oflag` is in a `struct termios`. */
+  outputFlagsOffset: number;
+}
+
+const SYSTEMS: Partial<Record<NodeJS.Platform, SystemValues>> = {
+  linux: { F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4 },
+  darwin: { F_DUPFD_CLOEXEC: 67, TIOCSWINSZ: 0x8008_7467, outputFlagsOffset: 8 },
+};
+
+/** Loads it on first use. Gives the reason, which continues "it needs", where it cannot be had. */
+export const findLibc = lazy((): Libc | string => {
+  const { platform, arch } = process;
+  const system = arch === 'x64' || arch === 'arm64' ? SYSTEMS[platform] : undefined;
+  const where = `Linux or macOS on x64 or arm64 (this is ${platform} on ${arch})`;
+  if (system === undefined) return where;
+  try {
+    return bindLibc(loadKoffi(), system);
+  } catch (error) {
+    return `${where} and ${koffiMissing(error)}`;
+  }
+});
+
+export function requireLibc(feature: string): Libc {
+  const libc = findLibc();
+  if (typeof libc === 'string') refuse(feature, `it needs ${libc}`);
+  return libc;
+}
+
 /** The calls that Node lacks, and that Linux and macOS share. */
 export interface Libc {
+  system: SystemValues;
   koffi: Koffi;
   /** Binds a function that only one caller needs. Throws if this libc lacks it. */
   bind<Signature>(declaration: string): Signature;
@@ -21,18 +55,26 @@ export interface Libc {
   read(fd: number, into: Memory, length: number): number;
 }
 
-export function bindLibc(koffi: Koffi): Libc {
+function bindLibc(koffi: Koffi, system: SystemValues): Libc {
   const library = koffi.load(null);
-  const bind = <Signature>(declaration: string): Signature => library.func<Signature>(declaration);
+  const bound = new Map<string, unknown>();
+  const bind = <Signature>(declaration: string): Signature => {
+    if (!bound.has(declaration)) bound.set(declaration, library.func(declaration));
+    return bound.get(declaration) as Signature;
+  };
+  // Declared as variadic, because Apple silicon passes such arguments in another way.
+  const fcntl =
+    bind<(fd: number, command: number, type: 'int', argument: number) => number>('int fcntl(int, int, ...)');
   return {
     koffi,
+    system,
     bind,
     check(result: number): number {
       if (result < 0) throw errorFromErrno(koffi.errno());
       return result;
     },
     close: bind('int close(int)'),
-    fcntl: bind('int fcntl(int, int, long)'),
+    fcntl: (fd, command, argument) => fcntl(fd, command, 'int', argument),
     poll: bind('int poll(void *, unsigned long, int)'),
     read: bind('long read(int, void *, size_t)'),
   };

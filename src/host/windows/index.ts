@@ -1,9 +1,8 @@
 import { readAvailable } from '../../base/descriptors.js';
-import { ignore } from '../../base/errors.js';
+import { ignore, refuse } from '../../base/errors.js';
 import { trySignal } from '../../base/signals.js';
 import type { Host } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
-import { refuseForPlatform } from '../posix/index.js';
 import { openUnnamedFile } from '../temp-file.js';
 import { runUtility } from '../utility.js';
 import { windowsCommands } from './commands.js';
@@ -11,14 +10,15 @@ import { windowsCommands } from './commands.js';
 export function windowsHost(): Host {
   return {
     commands: windowsCommands,
-    nativeLauncher: () => refuseForPlatform(NATIVE_LAUNCHER),
+    nativeLauncher: () => refuse(NATIVE_LAUNCHER, 'it needs Linux, and this is Windows'),
     openPipes: () => undefined,
     readPipe: readAvailable,
     // O_APPEND gives a handle without write access, which many programs refuse.
     openTempFile: () => openUnnamedFile(0),
     passesDescriptors: false,
     opensFifosEarly: false,
-    descriptorControl: refuseForPlatform,
+    descriptorControl: refuseOnWindows,
+    openTerminal: refuseOnWindows,
     sendSignal: (pid) => trySignal(pid, 'SIGKILL'),
     raise: (signal) => trySignal(process.pid, signal === 'SIGHUP' ? 'SIGINT' : signal),
     hasSignals: false,
@@ -27,6 +27,10 @@ export function windowsHost(): Host {
     argumentsWereText: () => true,
     trees: { openJob: () => ({ add: ignore, end: taskKill, isBusy: () => false, disown: ignore, close: ignore }) },
   };
+}
+
+function refuseOnWindows(feature: string): never {
+  return refuse(feature, 'it needs Linux or macOS, and this is Windows');
 }
 
 function taskKill(roots: number[]): void {

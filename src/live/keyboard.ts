@@ -1,0 +1,70 @@
+import { type Cancel, now } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
+import { type Attempt, type Loop, retry } from '../base/waiting.js';
+import { DescriptorSink, type Sink } from '../channels/sinks.js';
+import type { PseudoTerminal } from '../host/host.js';
+import { ESCAPE_KEY } from './keys.js';
+
+/** How long a key waits for the program to read the one before. A program need not read at all. */
+const READ_PATIENCE_MS = 1000;
+
+/** Lets the program act on what it has read. */
+const KEY_GAP_MS = 10;
+
+/** A program takes what follows Escape sooner than this for the rest of a sequence. Node's readline waits 500 ms. */
+const ESCAPE_GAP_MS = 600;
+
+/** Sends input to a terminal, in the order asked for. */
+export class Keyboard {
+  readonly #terminal: PseudoTerminal;
+  readonly #loop: Loop;
+  readonly #sink: Sink;
+  #queue: Promise<void> = Promise.resolve();
+  #lastSent: string | undefined;
+  #sentAt = 0;
+
+  constructor(terminal: PseudoTerminal, loop: Loop) {
+    const { read: master } = terminal;
+    this.#terminal = terminal;
+    this.#loop = loop;
+    // Not by watching it, which the reader does already. Once it is closed, its number may be another's.
+    const whenWritable = (attempt: Attempt): Cancel =>
+      retry(loop, () => {
+        if (master.open) return attempt();
+        this.#sink.release();
+        return false;
+      });
+    this.#sink = new DescriptorSink(master.fd, whenWritable, { onProgress: ignore, onError: ignore });
+  }
+
+  /** At once, as the terminal's own answers go. */
+  send(text: string): void {
+    if (this.#terminal.read.open) this.#sink.write(Buffer.from(text));
+  }
+
+  /** `text` is asked for when its turn has come. Resolves once the terminal has taken it. */
+  strike(text: () => string | Promise<string>): Promise<void> {
+    this.#queue = this.#queue.then(async () => {
+      await this.#settle();
+      this.#lastSent = await text();
+      this.send(this.#lastSent);
+      await this.#until(() => this.#sink.flushed);
+      this.#sentAt = now();
+    });
+    return this.#queue;
+  }
+
+  async #settle(): Promise<void> {
+    if (this.#lastSent === undefined) return;
+    let readAt = this.#sentAt;
+    await this.#until(() => {
+      const isUnread = this.#terminal.hasUnreadInput() && now() < this.#sentAt + READ_PATIENCE_MS;
+      if (isUnread) readAt = now();
+      return !isUnread && now() >= readAt + (this.#lastSent === ESCAPE_KEY ? ESCAPE_GAP_MS : KEY_GAP_MS);
+    });
+  }
+
+  async #until(condition: () => boolean): Promise<void> {
+    while (this.#terminal.read.open && !condition()) await new Promise<void>((resolve) => this.#loop.timer(2, resolve));
+  }
+}

@@ -1,0 +1,118 @@
+import xtermCode from 'text:@xterm/headless';
+import type { Terminal } from '@xterm/headless';
+import { type Cancel, realTimers } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
+import { evaluate, lazy } from '../base/evaluate.js';
+import type { OutputPlan, TerminalSize } from '../base/vocabulary.js';
+import type { Sink } from '../channels/sinks.js';
+import { createDecoder, type Decoder } from '../output/text/decode.js';
+import { redactText } from '../output/text/redact.js';
+
+const SCROLLBACK_ROWS = 1000;
+
+/** Past this many characters that are not drawn yet, the command is held back. */
+const BACKLOG = 256 * 1024;
+
+/** They mark places in the text while it is redacted, which looks through any escape sequence. */
+const [WRAP, TOP] = ['\x1b[0z', '\x1b[1z'];
+
+const xterm = lazy(() =>
+  evaluate<typeof import('@xterm/headless')>('@xterm/headless', xtermCode, {
+    globals: {
+      setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
+      clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
+    },
+  }),
+);
+
+/** What a terminal would show. */
+export class Screen implements Sink {
+  /** Gets the terminal's answers to the program's questions. */
+  onAnswer: (text: string) => void = ignore;
+  onProgress: () => void = ignore;
+  readonly #terminal: Terminal;
+  readonly #decoder: Decoder;
+  readonly #secrets: readonly string[];
+  #undrawn = 0;
+
+  constructor({ columns, rows }: TerminalSize, { codec, secrets }: OutputPlan) {
+    this.#terminal = new (xterm().Terminal)({
+      cols: columns,
+      rows,
+      scrollback: SCROLLBACK_ROWS,
+      allowProposedApi: true,
+      logLevel: 'off',
+    });
+    this.#terminal.onData((text) => this.onAnswer(text));
+    this.#decoder = createDecoder(codec.charset);
+    this.#secrets = secrets;
+  }
+
+  get full(): boolean {
+    return this.#undrawn > BACKLOG;
+  }
+
+  get flushed(): boolean {
+    return this.#undrawn === 0;
+  }
+
+  /** The program has asked for the other codes of the arrow keys. */
+  get usesApplicationKeys(): boolean {
+    return this.#terminal.modes.applicationCursorKeysMode;
+  }
+
+  write(bytes: Buffer): void {
+    const text = this.#decoder.push(bytes);
+    if (text === '') return;
+    this.#undrawn += text.length;
+    this.#terminal.write(text, () => {
+      this.#undrawn -= text.length;
+      this.onProgress();
+    });
+  }
+
+  release(): void {}
+
+  /** Calls back once all that has been written so far is drawn. */
+  whenDrawn(callback: () => void): void {
+    if (this.flushed) callback();
+    else this.#terminal.write('\0', callback);
+  }
+
+  onChange(listener: () => void): Cancel {
+    const subscriptions = [this.#terminal.onWriteParsed(listener), this.#terminal.onResize(listener)];
+    return () => {
+      for (const subscription of subscriptions) subscription.dispose();
+    };
+  }
+
+  resize({ columns, rows }: TerminalSize): void {
+    this.whenDrawn(() => this.#terminal.resize(columns, rows));
+  }
+
+  text(withScrollback: boolean): string {
+    const { active } = this.#terminal.buffer;
+    const top = withScrollback ? 0 : active.baseY;
+    // A secret may have begun on rows that have scrolled off.
+    const from = this.#secrets.length > 0 ? Math.max(top - this.#terminal.rows, 0) : top;
+    let text = '';
+    for (let y = from; y < active.length; y += 1) {
+      const row = active.getLine(y);
+      text +=
+        (y === from ? '' : row?.isWrapped ? WRAP : '\n') +
+        (y === top ? TOP : '') +
+        (row?.translateToString(true) ?? '');
+    }
+    const masked = redactText(text, this.#secrets);
+    const rows = masked
+      .slice(Math.max(masked.indexOf(TOP), 0))
+      .replace(TOP, '')
+      .replaceAll(WRAP, '\n')
+      .split('\n');
+    const shown = masked.includes(TOP) ? rows : rows.slice(-this.#terminal.rows);
+    return shown
+      .map((row) => row.trimEnd())
+      .join('\n')
+      .trimEnd();
+  }
+}

@@ -1,0 +1,100 @@
+import { codedError } from '../base/errors.js';
+import type { PseudoTerminal } from '../host/host.js';
+import { wrongValue } from '../options/misuse.js';
+import { planTerminal } from '../options/plan-exec.js';
+import { SCREEN_RULES, TERMINAL_LENGTH } from '../options/rules.js';
+import type { Encoding, ExecCall, OutputOf, ScreenOptions, TerminalOptions, WaitForOptions } from '../options/types.js';
+import { validateOptions, validateValue, validateWait } from '../options/validate.js';
+import { captureCallSite, withCallSite } from '../result/exec-error.js';
+import { formatScreenMessage, shortenCommand } from '../result/message.js';
+import { type AnyResult, commandLine } from '../result/result.js';
+import { Keyboard } from './keyboard.js';
+import { parseKey } from './keys.js';
+import { describeFailedWait, type Live, startLive } from './live.js';
+import { Screen } from './screen.js';
+import { toRegExp } from './search.js';
+import type { RunningTerminal } from './types.js';
+
+/**
+ * Starts a command on a terminal of its own, to type into and to read the screen of. Rejects with an `ExecError` if it
+ * cannot be started.
+ */
+export function startTerminal<E extends Encoding = 'utf8'>(
+  ...call: ExecCall<TerminalOptions<E>>
+): Promise<RunningTerminal<OutputOf<E>>>;
+export async function startTerminal(...call: unknown[]): Promise<RunningTerminal<string | Buffer>> {
+  const site = captureCallSite(startTerminal);
+  const plan = planTerminal(call);
+  const hideText = plan.output.secrets.length > 0;
+  const screen = new Screen(plan.channel, plan.output);
+  const live = await startLive(plan, site, (onProgress) => Object.assign(screen, { onProgress }));
+  const terminal = live.run.terminal as PseudoTerminal;
+  const keyboard = new Keyboard(terminal, live.loop);
+  screen.onAnswer = (text) => keyboard.send(text);
+
+  const drawn = (): Promise<void> => new Promise((resolve) => screen.whenDrawn(resolve));
+  const requireRunning = (): void => {
+    if (!live.run.stages.ended) return;
+    const headline = `${shortenCommand(commandLine(plan))} has ended, and takes no more keys`;
+    throw codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), 'ERR_COMMAND_ENDED');
+  };
+  const waitForScreen = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
+    const { timeout = Infinity } = validateWait(pattern, options, hideText);
+    const waitSite = captureCallSite(waitForScreen);
+    const found = await watchScreen(screen, toRegExp(pattern), timeout, live);
+    if (Array.isArray(found)) return found;
+    const { headline, code } = describeFailedWait(plan, 'show', pattern, found);
+    throw withCallSite(
+      codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), code),
+      waitSite,
+    );
+  };
+
+  return {
+    ...live.handle,
+    waitForScreen,
+    async type(text: string): Promise<void> {
+      if (typeof text !== 'string') throw wrongValue('text', text, 'a string', true);
+      requireRunning();
+      await keyboard.strike(() => text.replace(/\r?\n/g, '\r'));
+    },
+    async press(...names: string[]): Promise<void> {
+      const keys = names.map((name) => parseKey(name, hideText));
+      requireRunning();
+      await Promise.all(keys.map((key) => keyboard.strike(() => drawn().then(() => key(screen.usesApplicationKeys)))));
+    },
+    async screen(options?: ScreenOptions): Promise<string> {
+      const { scrollback = false } = validateOptions<ScreenOptions>(options, SCREEN_RULES, hideText);
+      await drawn();
+      return screen.text(scrollback);
+    },
+    resize(columns: number, rows: number): void {
+      validateValue('columns', columns, TERMINAL_LENGTH, hideText);
+      validateValue('rows', rows, TERMINAL_LENGTH, hideText);
+      screen.resize({ columns, rows });
+      if (terminal.read.open) terminal.resize({ columns, rows });
+    },
+  };
+}
+
+/** Gives the match, or the command's result, or the timeout that passed. */
+function watchScreen(
+  screen: Screen,
+  pattern: RegExp,
+  timeout: number,
+  { loop, ended }: Live,
+): Promise<RegExpExecArray | AnyResult | number> {
+  return new Promise((resolve) => {
+    const look = (otherwise?: AnyResult | number): void => {
+      const found = pattern.exec(screen.text(false)) ?? otherwise;
+      if (found === undefined) return;
+      unsubscribe();
+      cancelTimeout();
+      resolve(found);
+    };
+    const unsubscribe = screen.onChange(() => look());
+    const cancelTimeout = loop.timer(timeout, () => screen.whenDrawn(() => look(timeout)));
+    ended.then((result) => screen.whenDrawn(() => look(result)));
+    screen.whenDrawn(() => look());
+  });
+}

@@ -1,0 +1,93 @@
+import type { TextFilter } from './filter.js';
+import { penAfter, RESET } from './pen.js';
+
+/** An unfinished line is drawn whenever it has grown this long, so that endless progress takes no more memory. */
+const FOLD_AT = 65_536;
+
+/** A CR, a backspace, a move along the line, or an erasure that reaches left of the cursor. */
+const REDRAW = /\r|\x08|\x1b\[\d*[DG]|\x1b\[[12]K/;
+const TOKEN = /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|[^\x1b]\p{M}*|\x1b/gu;
+
+/** Keeps, of a line that was redrawn, what a terminal would show at last. A line is held back until it ends. */
+export class ProgressStripper implements TextFilter {
+  #line = '';
+
+  push(chunk: string, last: boolean): string {
+    let shown = '';
+    for (let from = 0; from < chunk.length; ) {
+      // Folds come at the same places, wherever the chunks were cut.
+      const room = FOLD_AT - this.#line.length;
+      const piece = chunk.slice(from, from + room);
+      const end = piece.lastIndexOf('\n') + 1;
+      from += end || piece.length;
+      this.#line += end ? piece.slice(0, end) : piece;
+      if (end) shown += stripProgress(this.#take());
+      else if (piece.length === room) shown += this.#fold();
+    }
+    return last ? shown + stripProgress(this.#take()) : shown;
+  }
+
+  #take(): string {
+    const line = this.#line;
+    this.#line = '';
+    return line;
+  }
+
+  /** Returns what is too long to hold even when drawn. */
+  #fold(): string {
+    const line = this.#take();
+    // What may yet become CRLF, a sequence or a surrogate pair.
+    const [unfinished] = /(?:\r|\x1b\[?[ -?]{0,32}|[\ud800-\udbff])?$/.exec(line.slice(-40)) as RegExpExecArray;
+    const whole = line.slice(0, line.length - unfinished.length);
+    const { text, cursor } = REDRAW.test(whole) ? draw(whole) : { text: whole, cursor: 0 };
+    const fits = text.length < FOLD_AT / 2;
+    this.#line = (fits ? `${text}\x1b[${cursor + 1}G` : '') + unfinished;
+    return fits ? '' : text;
+  }
+}
+
+/** For whole lines. CRLF stays, and a line that was never redrawn stays as it is. */
+export function stripProgress(text: string): string {
+  if (!REDRAW.test(text)) return text;
+  return text.replace(/[^\n]+/g, (line, at: number) => {
+    const ending = line.endsWith('\r') && at + line.length < text.length ? '\r' : '';
+    const body = ending ? line.slice(0, -1) : line;
+    return REDRAW.test(body) ? draw(body).text + ending : line;
+  });
+}
+
+interface Cell {
+  character: string;
+  pen: string;
+}
+
+function draw(line: string): { text: string; cursor: number } {
+  const cells: (Cell | undefined)[] = [];
+  let [cursor, pen] = [0, ''];
+  /** It closes a colour that an earlier line may have opened. */
+  let closes = false;
+  for (const [token, parameter, command] of line.matchAll(TOKEN)) {
+    const count = Number(parameter) || 0;
+    if (token[0] === '\r') cursor = 0;
+    else if (token[0] === '\b') cursor = Math.max(cursor - 1, 0);
+    else if (command === 'G') cursor = Math.min(Math.max(count - 1, 0), FOLD_AT);
+    else if (command === 'C') cursor = Math.min(cursor + (count || 1), FOLD_AT);
+    else if (command === 'D') cursor = Math.max(cursor - (count || 1), 0);
+    else if (command === 'K' && count === 1) cells.fill(undefined, 0, cursor + 1);
+    else if (command === 'K' || command === 'J') cells.length = count === 0 ? Math.min(cells.length, cursor) : 0;
+    else if (command === 'm')
+      [closes, pen] = [closes || (pen === '' && penAfter('', token) === ''), penAfter(pen, token)];
+    else if (token >= ' ' || token[0] === '\t') cells[cursor++] = { character: token, pen };
+  }
+  let [text, inForce] = [closes ? RESET : '', ''];
+  const switchTo = (next: string): void => {
+    if (next !== inForce) text += (inForce === '' ? '' : RESET) + next;
+    inForce = next;
+  };
+  for (const cell of cells.slice(0, cells.findLastIndex(Boolean) + 1)) {
+    switchTo(cell?.pen ?? inForce);
+    text += cell?.character ?? ' ';
+  }
+  switchTo(pen);
+  return { text, cursor };
+}
