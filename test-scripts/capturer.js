@@ -1,9 +1,13 @@
 // Programs that capture in-process output, for tests that need a process of their own: capturer.js <scenario> <JSON>.
+
+import assert from 'node:assert';
 import { executionAsyncId } from 'node:async_hooks';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { capture, captureExec, captureExecSync, uncaptured } from 'capture-exec';
@@ -152,6 +156,85 @@ await playScenario({
     } catch ({ code, message }) {
       return { ran, code, message };
     }
+  },
+  usage({ options }) {
+    capture(() => {
+      console.log('outer');
+      capture(() => console.error('usage hunter2') || process.exit(2), options);
+    }, options);
+  },
+  handlesCrash({ options }) {
+    process.on('uncaughtException', ({ message }) => console.error('handled', message) || process.exit(3));
+    return capture(() => {
+      console.log('so far');
+      setImmediate(() => assert.fail('boom'));
+      return delay(60_000);
+    }, options);
+  },
+  async pipes({ options }) {
+    const results = [];
+    for (const source of [
+      Readable.from(['a']),
+      ['b'],
+      (async function* () {
+        yield 'c';
+        throw new Error('broken');
+      })(),
+    ]) {
+      const { stdout, error } = await capture(() => pipeline(source, process.stdout), {
+        ...options,
+        catchErrors: true,
+      });
+      results.push(stdout + (error?.message ?? ''));
+    }
+    console.log('after');
+    return results;
+  },
+  earlierReference({ options, backlog }) {
+    const write = process.stdout.write.bind(process.stdout);
+    if (backlog) write('x'.repeat(1e6));
+    const result = capture(() => write('one ') && process.stdout.write('two ') && write('7468726565', 'hex'), options);
+    write('after');
+    return result;
+  },
+  consola({ options }) {
+    const consola = require('consola').createConsola({ level: 3, fancy: false });
+    consola.wrapAll();
+    return capture(() => consola.info('logged') || console.log('plain'), options);
+  },
+  async pino() {
+    const logger = require('pino')();
+    const { stdout } = await capture(async () => {
+      for (let line = 0; line < 2000; line += 1) logger.info('line');
+    }, fd);
+    return stdout.split('\n').length - 1;
+  },
+  sameBytes({ options }) {
+    const print = () => {
+      for (const chunk of ['\ud83d', '\ude00', new Uint8Array([1]), new Uint16Array([0x4142]), null, 5, {}]) {
+        try {
+          process.stdout.write(chunk);
+        } catch ({ code }) {
+          process.stdout.write(code);
+        }
+      }
+      process.stdout.setDefaultEncoding('latin1').write('é');
+      process.stdout.write('é', 'utf16le');
+      process.stdout.setDefaultEncoding('utf8');
+    };
+    print();
+    return capture(print, { ...options, encoding: 'hex' }).stdout;
+  },
+  async slowReader({ marker }) {
+    process.stdout.write('x'.repeat(2e5));
+    const { value } = await capture(async () => {
+      fs.writeFileSync(marker, '');
+      while (process.stdout.writableLength > 0) await delay(5);
+      const before = performance.nodeTiming.idleTime;
+      await delay(300);
+      return performance.nodeTiming.idleTime - before;
+    }, fd);
+    return { idleMs: value };
   },
   async refusedInWorker() {
     await once(new Worker(new URL(import.meta.url), { argv: ['refused'] }), 'exit');

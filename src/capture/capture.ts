@@ -3,6 +3,7 @@ import { isThenable } from '../base/errors.js';
 import { type CapturePlan, planCapture } from '../options/plan-capture.js';
 import type { CaptureOptions, Encoding, OutputOf } from '../options/types.js';
 import { validateFunction } from '../options/validate.js';
+import { concealError } from '../output/conceal.js';
 import { currentScope, escapeFrame, runIn } from './scope.js';
 import { Session } from './session.js';
 import type { CaptureReturn } from './types.js';
@@ -15,9 +16,19 @@ export function capture<T, E extends Encoding = 'utf8', Catch extends boolean | 
   options?: Omit<CaptureOptions<E>, 'catchErrors'> & { catchErrors?: Catch },
 ): CaptureReturn<T, OutputOf<E>, Catch>;
 export function capture(fn: () => unknown, options?: unknown): unknown {
-  // An async function's call rejects, even for a misuse.
-  const isAsync = util.types.isAsyncFunction(fn) && !util.types.isGeneratorFunction(fn);
-  return isAsync ? (async () => captureNow(fn, options))() : captureNow(fn, options);
+  // The function is called from here and not from a helper, so that captures can nest deep before the stack ends.
+  const call = begin(fn, options);
+  if (!('session' in call)) return call;
+  let ending: Ending;
+  try {
+    const value = call.session.run(fn);
+    if (isThenable(value)) return finishLater(call, value);
+    ending = { value };
+  } catch (error) {
+    ending = { error };
+  }
+  call.session.stop();
+  return conclude(call, ending);
 }
 
 /** Runs `fn` with its writes going past every capture. */
@@ -30,42 +41,55 @@ export function uncaptured<T>(fn: () => T): T {
   return runIn(scope, frame, fn);
 }
 
-function captureNow(fn: () => unknown, options: unknown): unknown {
-  const plan = planCapture(fn, options);
-  const session = new Session(plan);
-  let ending: Ending;
-  try {
-    const value = session.run(fn);
-    // Adopted inside the capture: a lazy thenable only starts its work when `then` is called.
-    if (isThenable(value))
-      return finishLater(
-        plan,
-        session,
-        session.run(() => Promise.resolve(value)),
-      );
-    ending = { value };
-  } catch (error) {
-    ending = { error };
-  }
-  session.stop();
-  return conclude(plan, session, ending);
+interface Call {
+  plan: CapturePlan;
+  session: Session;
+  /** Something other than the function went wrong: an overflow, a tee or an `onLine`. */
+  fault?: { error: unknown };
 }
 
-async function finishLater(plan: CapturePlan, session: Session, promise: Promise<unknown>): Promise<unknown> {
+/** An async function's call rejects, even for a misuse. */
+function begin(fn: () => unknown, options: unknown): Call | Promise<never> {
+  try {
+    return open(planCapture(fn, options));
+  } catch (error) {
+    if (util.types.isAsyncFunction(fn) && !util.types.isGeneratorFunction(fn)) return Promise.reject(error);
+    throw error;
+  }
+}
+
+function open(plan: CapturePlan): Call {
+  const onThrow = (error: unknown): void => {
+    call.fault ??= { error };
+  };
+  const call = { plan } as Call;
+  call.session = new Session(plan, {
+    onThrow,
+    onTeeError: (error) => onThrow(concealError(error, plan.output.secrets)),
+    onOverflow: (description) => onThrow(new RangeError(`The captured function ${description}`)),
+  });
+  return call;
+}
+
+async function finishLater(call: Call, thenable: PromiseLike<unknown>): Promise<unknown> {
+  const { session } = call;
   let ending: Ending;
   try {
-    ending = { value: await promise };
+    // Adopted inside the capture: a lazy thenable only starts its work when `then` is called.
+    ending = { value: await session.run(() => Promise.resolve(thenable)) };
   } catch (error) {
     ending = { error };
   }
+  const settling = session.settled();
+  if (settling) await settling;
   session.stop();
   await session.flushed();
-  return conclude(plan, session, ending);
+  return conclude(call, ending);
 }
 
-function conclude(plan: CapturePlan, session: Session, ending: Ending): unknown {
+function conclude({ plan, session, fault }: Call, ending: Ending): unknown {
   const captured = session.close();
-  const failure = 'error' in ending && !plan.catchErrors ? ending : session.fault;
+  const failure = 'error' in ending && !plan.catchErrors ? ending : fault;
   if (failure === undefined)
     return { stdout: captured.stdout, stderr: captured.stderr, ...ending, warnings: captured.warnings };
   const { error } = failure;

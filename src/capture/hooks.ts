@@ -1,8 +1,9 @@
 import asyncHooks from 'node:async_hooks';
 import { realProcess } from '../base/realm.js';
+import { PASSIVE } from '../stop/fatal-signals.js';
 import { hookConsole } from './hook-console.js';
 import { hookStreams } from './hook-streams.js';
-import { currentScope, type Frame, publishScope, type Scope } from './scope.js';
+import { currentScope, type Frame, publishScope, rescueFrames, type Scope } from './scope.js';
 
 const context = new asyncHooks.AsyncLocalStorage<Frame | undefined>();
 
@@ -19,15 +20,13 @@ export function leaveScope(scope: Scope, frame: Frame): void {
 }
 
 function installHooks(): Scope {
-  const onExit = (): void => {
-    for (const frame of [...scope.frames].reverse()) frame.stop();
-  };
+  const onExit = (): void => rescueFrames(scope);
   const scope: Scope = {
     context,
     frames: new Set(),
     redirection: undefined,
     removeHooks(): void {
-      for (const undo of undos) undo();
+      for (const undo of undos.reverse()) undo();
       realProcess.off('exit', onExit);
       context.disable();
       publishScope(undefined);
@@ -35,7 +34,7 @@ function installHooks(): Scope {
   };
   const undos = [...hookStreams(scope), ...hookConsole(scope)];
   // First in line, so that what other exit handlers print is not lost with the capture.
-  realProcess.prependListener('exit', onExit);
+  realProcess.prependListener('exit', Object.assign(onExit, { [PASSIVE]: true }));
   publishScope(scope);
   return scope;
 }

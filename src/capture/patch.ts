@@ -19,3 +19,49 @@ export function patch(target: object, name: string, wrap: (original: Method) => 
     else Reflect.deleteProperty(target, name);
   };
 }
+
+/** Gives a property's value in place of the real one, or `UNCHANGED`. */
+type Layer = () => unknown;
+
+export const UNCHANGED: unique symbol = Symbol('unchanged');
+
+const shadows = new WeakMap<object, Map<PropertyKey, { layers: Layer[]; restore: Cancel }>>();
+
+/** Makes a property depend on who asks. Shadows may be lifted in any order; the newest is asked first. */
+export function shadow(target: object, name: PropertyKey, layer: Layer): Cancel {
+  const ofTarget = shadows.get(target) ?? new Map();
+  shadows.set(target, ofTarget);
+  const { layers, restore } = ofTarget.get(name) ?? installShadow(target, name);
+  ofTarget.set(name, { layers, restore });
+  layers.unshift(layer);
+  return () => {
+    layers.splice(layers.indexOf(layer), 1);
+    if (layers.length > 0) return;
+    ofTarget.delete(name);
+    restore();
+  };
+}
+
+function installShadow(target: object, name: PropertyKey): { layers: Layer[]; restore: Cancel } {
+  const layers: Layer[] = [];
+  let own = Object.getOwnPropertyDescriptor(target, name);
+  const get = (): unknown => {
+    for (const layer of layers) {
+      const value = layer();
+      if (value !== UNCHANGED) return value;
+    }
+    if (own === undefined) return Reflect.get(Object.getPrototypeOf(target), name, target);
+    return own.get ? own.get.call(target) : own.value;
+  };
+  const set = (value: unknown): void => {
+    if (own?.set) own.set.call(target, value);
+    else own = { value, configurable: true, writable: true, enumerable: own?.enumerable ?? true };
+  };
+  Reflect.defineProperty(target, name, { get, set, configurable: true, enumerable: own?.enumerable ?? false });
+  const restore = (): void => {
+    if (Object.getOwnPropertyDescriptor(target, name)?.get !== get) return;
+    if (own) Reflect.defineProperty(target, name, own);
+    else Reflect.deleteProperty(target, name);
+  };
+  return { layers, restore };
+}

@@ -1,4 +1,5 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import { ignore } from '../base/errors.js';
 import type { StreamName } from '../base/vocabulary.js';
 
 /** A stream that a capture takes. */
@@ -14,13 +15,13 @@ export interface Frame {
   readonly intakes: Partial<Record<StreamName, Intake>>;
   /** Holds this capture's own counters and indentation. */
   console?: Console;
-  /** Ends the capture and completes its tees. */
-  stop(): void;
+  /** The program is exiting: ends the capture, completes its tees, and passes on what was only in memory. */
+  rescue(): void;
 }
 
 /** The frame of `uncaptured`: no parent, so its writes meet no capture. */
 export function escapeFrame(): Frame {
-  return { parent: undefined, active: false, merges: false, intakes: {}, stop: () => undefined };
+  return { parent: undefined, active: false, merges: false, intakes: {}, rescue: ignore };
 }
 
 /** What all captures share while any is active. */
@@ -45,7 +46,7 @@ export interface Redirection {
 }
 
 /** On the global object, so that captures nest across copies of the library, such as its ESM and CommonJS builds. */
-const SCOPE = Symbol.for('capture-exec.scope.v1');
+const SCOPE = Symbol.for('capture-exec.scope.v2');
 
 export function currentScope(): Scope | undefined {
   return Reflect.get(globalThis, SCOPE);
@@ -81,5 +82,12 @@ export function runIn<T>(scope: Scope, frame: Frame | undefined, fn: () => T): T
     });
   } finally {
     scope.redirection?.update();
+  }
+}
+
+/** Innermost first, so that each passes its output to a capture that is still there. */
+export function rescueFrames(scope: Scope, within?: Frame): void {
+  for (const frame of [...scope.frames].reverse()) {
+    if (within === undefined || isWithin(frame.parent, (outer) => outer === within)) frame.rescue();
   }
 }

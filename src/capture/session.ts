@@ -1,18 +1,25 @@
-import { fillClosedStdio } from '../base/descriptors.js';
+import { fillClosedStdio, writeFully } from '../base/descriptors.js';
 import { ignore } from '../base/errors.js';
-import type { StreamName } from '../base/vocabulary.js';
+import { isMainThread } from '../base/realm.js';
+import { STREAM_FDS, type StreamName } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import type { CapturePlan } from '../options/plan-capture.js';
 import { concealError } from '../output/conceal.js';
-import { Output, type OutputResult } from '../output/output.js';
+import { Output, type OutputEvents, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
-import { checkDescriptorLevel, DescriptorLevel } from './descriptor-level.js';
+import { checkDescriptorLevel, DescriptorLevel } from './descriptors/descriptor-level.js';
 import { joinScope, leaveScope } from './hooks.js';
-import { currentScope, type Frame, type Intake, runIn, type Scope } from './scope.js';
+import { currentScope, type Frame, type Intake, rescueFrames, route, runIn, type Scope } from './scope.js';
 
 /** Text that nobody is waiting for is encoded in batches of this size, which is much faster than write by write. */
 const BATCH_CHARS = 8192;
+
+/** What can go wrong besides the function itself. */
+export type Faults = Pick<OutputEvents, 'onThrow' | 'onTeeError' | 'onOverflow'>;
+
+/** Arguments that take as much stack as setting up and undoing a capture may. */
+const STACK_PROBE: undefined[] = new Array(8000);
 
 /** One capture, from taking the streams to giving them back. */
 export class Session implements Frame {
@@ -20,8 +27,7 @@ export class Session implements Frame {
   active = true;
   readonly merges: boolean;
   readonly intakes: Partial<Record<StreamName, Intake>> = {};
-  /** Something other than the function went wrong: an overflow, a tee or an `onLine`. */
-  fault: { error: unknown } | undefined;
+  console?: Console;
   readonly #scope: Scope;
   /** A synchronous function gives the event loop no turn, so tees are written on the spot. */
   readonly #loop = new BlockingLoop();
@@ -30,19 +36,12 @@ export class Session implements Frame {
   #descriptors: DescriptorLevel | undefined;
   #onProgress: () => void = ignore;
 
-  constructor(plan: CapturePlan) {
+  constructor(plan: Pick<CapturePlan, 'output' | 'level'>, faults: Faults) {
+    requireStack();
     if (plan.level === 'fd') checkDescriptorLevel();
     if (plan.level === 'fd' || plan.output.stdout.tees.length + plan.output.stderr.tees.length > 0) fillClosedStdio();
     this.merges = plan.output.stderr.mode === 'merged';
-    const onThrow = (error: unknown): void => {
-      this.fault ??= { error };
-    };
-    this.#output = new Output(plan.output, this.#loop, {
-      onThrow,
-      onTeeError: (error) => onThrow(concealError(error, plan.output.secrets)),
-      onOverflow: (description) => onThrow(new RangeError(`The captured function ${description}`)),
-      onProgress: () => this.#onProgress(),
-    });
+    this.#output = new Output(plan.output, this.#loop, { ...faults, onProgress: () => this.#onProgress() });
     this.#scope = joinScope(this);
     try {
       this.#open(plan);
@@ -54,17 +53,46 @@ export class Session implements Frame {
   }
 
   run<T>(fn: () => T): T {
-    return runIn(this.#scope, this, fn);
+    // Directly where it can be, to spare the stack.
+    return this.#scope.redirection ? runIn(this.#scope, this, fn) : this.#scope.context.run(this, fn);
+  }
+
+  /** Completes the output, and drops whatever is written from now on. */
+  mute(): void {
+    rescueFrames(this.#scope, this);
+    for (const flush of this.#batchFlushers) flush();
+    this.#descriptors?.inOrder(ignore);
+    this.#outside(() => this.#output.end());
+  }
+
+  /** Resolves once the writes to descriptors that the function began have arrived. */
+  settled(): Promise<void> | undefined {
+    return this.#descriptors?.settled();
+  }
+
+  rescue(): void {
+    this.stop();
+    for (const stream of Object.values(this.#output.streams)) {
+      const [bytes, target] = [stream.unseen(), route(this.parent, stream.name)];
+      if (bytes.length === 0) continue;
+      if (typeof target !== 'string') target.write(bytes);
+      // A stream may queue it, and the process is about to go.
+      else if (isMainThread) writeFully(this.#scope.redirection?.originalFd(target) ?? STREAM_FDS[target], bytes);
+      else this.#outside(() => process[target].write(bytes));
+    }
   }
 
   /** Gives the streams back, and sends the last output on its way. Stopping twice is harmless. */
   stop(): void {
     if (!this.active) return;
     this.active = false;
-    for (const flush of this.#batchFlushers) flush();
-    this.#descriptors?.close();
-    this.#outside(() => this.#output.end());
-    leaveScope(this.#scope, this);
+    try {
+      for (const flush of this.#batchFlushers) flush();
+      this.#descriptors?.close();
+      this.#outside(() => this.#output.end());
+    } finally {
+      leaveScope(this.#scope, this);
+    }
   }
 
   /** Resolves once every tee stream has taken its last write. */
@@ -80,7 +108,7 @@ export class Session implements Frame {
     return this.#output.result();
   }
 
-  #open({ level }: CapturePlan): void {
+  #open({ level }: Pick<CapturePlan, 'level'>): void {
     this.#output.open();
     if (level === 'fd') {
       this.#descriptors = new DescriptorLevel(this.#scope, this, this.#output);
@@ -107,7 +135,8 @@ export class Session implements Frame {
       write(chunk: string | Buffer): void {
         if (typeof chunk === 'string') {
           batch += chunk;
-          if (batch.length >= BATCH_CHARS) flush();
+          // Half a surrogate pair must not find its other half in the next write.
+          if (batch.length >= BATCH_CHARS || (chunk.charCodeAt(chunk.length - 1) & 0xfc00) === 0xd800) flush();
         } else {
           flush();
           stream.write(chunk);
@@ -125,4 +154,9 @@ export class Session implements Frame {
     this.#scope.context.run(this.parent, deliver);
     this.#loop.run();
   }
+}
+
+/** Overflows the stack now, while nothing has been changed, if it would overflow halfway. */
+function requireStack(): void {
+  Reflect.apply(ignore, undefined, STACK_PROBE);
 }

@@ -116,6 +116,8 @@ export interface BorrowedDescriptor {
   readonly original: Descriptor;
   /** `undefined` is the original. */
   pointAt(target: number | undefined): void;
+  /** To be called while it is the original, and Node has nothing more to write to it. */
+  stopWatching?(): void;
 }
 
 export interface ProcessEntry {

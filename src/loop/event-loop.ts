@@ -6,10 +6,19 @@ import { host } from '../host/index.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+/** Says what a timer or a socket would, since Node cannot see the host's watchers. */
+class LoopResource extends asyncHooks.AsyncResource {
+  watchers = 0;
+
+  hasRef(): boolean {
+    return this.watchers > 0;
+  }
+}
+
 /** Node's event loop. Callbacks run in the async context that made it, so pass-through finds the enclosing capture. */
 export class EventLoop implements Loop {
   readonly blocking = false;
-  readonly #context = new asyncHooks.AsyncResource('capture-exec');
+  readonly #context = new LoopResource('capture-exec');
 
   soon(callback: () => void): void {
     realTimers.nextTurn(() => this.#context.runInAsyncScope(callback));
@@ -41,10 +50,13 @@ export class EventLoop implements Loop {
     const { watchDescriptor } = host();
     if (watchDescriptor === undefined) return retry(this, attempt);
     let cancelled = false;
+    this.#context.watchers += 1;
     // The host calls back outside Node's callback scope, where promises would not run and errors would be lost.
     const stop = watchDescriptor({ fd, direction }, () => this.soon(() => cancelled || attempt()));
     return () => {
+      if (cancelled) return;
       cancelled = true;
+      this.#context.watchers -= 1;
       stop();
     };
   }

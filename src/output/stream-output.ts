@@ -128,6 +128,12 @@ export class StreamOutput {
     if (this.#decoder) this.#announce(this.#decoder.end(), true);
   }
 
+  /** The kept bytes, if they have gone nowhere else. */
+  unseen(): Buffer {
+    const { head, tail } = ((this.sinks.length === 0 && this.#collector) || new Collector(0, false)).take();
+    return tail.length === 0 ? head : Buffer.concat([head, tail]);
+  }
+
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
     const collected = (this.#collector ?? new Collector(0, false)).take();

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { fromRoot, NODE, observe, scratch, script } from '../support/index.js';
 
-const vitest = (pool) => [fromRoot('node_modules/vitest/vitest.mjs'), 'run', `--pool=${pool}`];
+const vitest = (pool) => [fromRoot('node_modules/vitest/vitest.mjs'), 'run', 'vitest.spec', `--pool=${pool}`];
 const jest = (...args) => [fromRoot('node_modules/jest/bin/jest.js'), '--config=jest.config.json', ...args];
 
 test.each([

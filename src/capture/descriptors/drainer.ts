@@ -1,10 +1,10 @@
 import drainThread from 'text:./drain.thread.js';
 import fs from 'node:fs';
-import { closePipe, type Pipe } from '../base/descriptors.js';
-import { HelperThread, type ThreadJob } from '../base/helper-thread.js';
-import { withScratch } from '../channels/source.js';
-import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
-import { host } from '../host/index.js';
+import { closePipe, type Pipe } from '../../base/descriptors.js';
+import { HelperThread, type ThreadJob } from '../../base/helper-thread.js';
+import { withScratch } from '../../channels/source.js';
+import { PIPE_CAPACITY_LIMIT } from '../../host/host.js';
+import { host } from '../../host/index.js';
 import {
   CLOSED,
   type DrainedChunk,
@@ -14,6 +14,7 @@ import {
   HELD,
   LOCK,
   QUEUED,
+  READS,
   WANTED,
 } from './drain-protocol.js';
 
@@ -29,7 +30,7 @@ const helper = new HelperThread<DrainTask, DrainedChunk>(drainThread);
 export class Drainer {
   readonly #pipes: DrainedPipe[];
   readonly #deliver: Deliver;
-  readonly #state = new Int32Array(new SharedArrayBuffer(12));
+  readonly #state = new Int32Array(new SharedArrayBuffer(16));
   readonly #spill: Pipe | undefined;
   readonly #job: ThreadJob<DrainedChunk>;
   #isLocked = false;
@@ -44,6 +45,11 @@ export class Drainer {
       closePipe(this.#spill ?? {});
       throw error;
     }
+  }
+
+  /** Changes whenever output arrives. */
+  get reads(): number {
+    return Atomics.load(this.#state, READS);
   }
 
   /** Delivers all that has been written so far, then calls `next` before anything newer can be. */
@@ -100,6 +106,7 @@ export class Drainer {
       const count = host().readPipe((this.#pipes[pipe] as DrainedPipe).fd, scratch);
       if (!count) return count === 0;
       total += count;
+      Atomics.add(this.#state, READS, 1);
       this.#deliver(pipe, scratch.subarray(0, count), []);
     }
     return false;

@@ -1,8 +1,8 @@
 // The helper thread of a `Drainer`.
 
 import type { MessagePort } from 'node:worker_threads';
-import { readAvailable, writeFully } from '../base/descriptors.js';
-import { serveJobs } from '../base/serve-jobs.js';
+import { readAvailable, writeFully } from '../../base/descriptors.js';
+import { serveJobs } from '../../base/serve-jobs.js';
 import {
   CLOSED,
   type DrainedChunk,
@@ -12,6 +12,7 @@ import {
   HELD,
   LOCK,
   QUEUED,
+  READS,
   WANTED,
 } from './drain-protocol.js';
 
@@ -41,6 +42,7 @@ function drain(task: DrainTask, pipe: number, port: MessagePort): boolean {
   const { fd, mirrors, forward } = task.pipes[pipe] as DrainedPipe;
   const length = readAvailable(fd, scratch);
   if (!length) return false;
+  Atomics.add(task.state, READS, 1);
   const bytes = scratch.subarray(0, length);
   const mirrored = mirrors.filter((mirror) => writeFully(mirror, bytes) === undefined);
   // A failed mirror is left to the other thread, which meets the error itself and reports it.

@@ -19,5 +19,5 @@ export type DrainedChunk = { pipe: number; mirrored: number[] } & (
   | { bytes?: undefined; length: number }
 );
 
-export const [LOCK, WANTED, QUEUED] = [0, 1, 2];
+export const [LOCK, WANTED, QUEUED, READS] = [0, 1, 2, 3];
 export const [FREE, HELD, CLOSED] = [0, 1, 2];

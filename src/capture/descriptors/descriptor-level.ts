@@ -1,18 +1,22 @@
-import { type Cancel, realTimers } from '../base/clock.js';
-import { closePipe, type Pipe } from '../base/descriptors.js';
-import { codedError, ignore, refuse } from '../base/errors.js';
-import { realProcess } from '../base/realm.js';
-import type { StreamName } from '../base/vocabulary.js';
-import { DescriptorSink, type Sink } from '../channels/sinks.js';
-import { host } from '../host/index.js';
-import type { Output } from '../output/output.js';
-import type { StreamOutput } from '../output/stream-output.js';
+import { type Cancel, now, realTimers } from '../../base/clock.js';
+import { closePipe, type Pipe } from '../../base/descriptors.js';
+import { codedError, ignore, refuse } from '../../base/errors.js';
+import { realProcess } from '../../base/realm.js';
+import type { StreamName } from '../../base/vocabulary.js';
+import { DescriptorSink, type Sink } from '../../channels/sinks.js';
+import { host } from '../../host/index.js';
+import type { Output } from '../../output/output.js';
+import type { StreamOutput } from '../../output/stream-output.js';
+import { PendingWork } from '../pending-work.js';
+import { currentScope, type Frame, isWithin, route, type Scope } from '../scope.js';
 import { Drainer } from './drainer.js';
 import { DescriptorRedirection } from './redirection.js';
-import { currentScope, type Frame, isWithin, route, type Scope } from './scope.js';
 
 const FEATURE = "level: 'fd'";
 const CATCH_UP_MS = 10;
+
+/** A file request that brings no output for this long is taken for something other than a write. */
+const QUIET_MS = 500;
 
 /** Passes bytes to a stream's destinations, other than those that are `served` already. */
 export type Forward = (stream: StreamOutput, bytes: Buffer, served?: Sink[]) => void;
@@ -39,6 +43,7 @@ export class DescriptorLevel {
   readonly #frame: Frame;
   readonly #output: Output;
   readonly #channels: { stream: StreamOutput; pipe: Pipe }[] = [];
+  readonly #work = new PendingWork(() => isWithin(this.#scope.context.getStore(), (frame) => frame === this.#frame));
   #drainer: Drainer | undefined;
   #cancelTimer: Cancel = ignore;
 
@@ -86,9 +91,19 @@ export class DescriptorLevel {
     this.#drainer?.catchUp(write);
   }
 
+  /** A logger's writes are often still in flight when the function ends, and each may start the next. */
+  async settled(): Promise<void> {
+    let [reads, quietSince] = [this.#drainer?.reads, now()];
+    do {
+      await new Promise<void>((resolve) => realTimers.after(1, resolve));
+      if (reads !== this.#drainer?.reads) [reads, quietSince] = [this.#drainer?.reads, now()];
+    } while (this.#work.hasFileRequests && now() - quietSince < QUIET_MS);
+  }
+
   /** Does not wait for a background child that still holds a pipe. */
   close(): void {
     this.#cancelTimer();
+    this.#work.close();
     this.#scope.redirection?.remove(this.#frame);
     for (const { pipe } of this.#channels) pipe.write.close();
     const ended = this.#drainer?.close();

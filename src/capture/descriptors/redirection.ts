@@ -1,8 +1,8 @@
 import type { AsyncHook } from 'node:async_hooks';
 import asyncHooks from 'node:async_hooks';
-import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { BorrowedDescriptor, DescriptorControl } from '../host/host.js';
-import { type Frame, isWithin, type Redirection, type Scope } from './scope.js';
+import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../../base/vocabulary.js';
+import type { BorrowedDescriptor, DescriptorControl } from '../../host/host.js';
+import { type Frame, isWithin, type Redirection, type Scope } from '../scope.js';
 
 type Targets = Partial<Record<StreamName, number>>;
 
@@ -92,6 +92,8 @@ export class DescriptorRedirection implements Redirection {
       if (target === this.#current[name]) continue;
       // What C code has buffered belongs to where the descriptor pointed when it was written.
       this.#control.flushC();
+      if (this.#current[name] === undefined && process[name].writableLength === 0)
+        this.#borrowed[name].stopWatching?.();
       this.#borrowed[name].pointAt(target);
       if (target === undefined) delete this.#current[name];
       else this.#current[name] = target;
