@@ -14,10 +14,12 @@ export {
 export { startExec } from './live/start-exec.js';
 export { startTerminal } from './live/start-terminal.js';
 export type { OutputLine, RunningCommand, RunningTerminal } from './live/types.js';
+export { captureMain } from './main/capture-main.js';
 export type {
   CaptureOptions,
   Encoding,
   ExecOptions,
+  MainOptions,
   OutputOptions,
   PipelineStage,
   ScreenOptions,

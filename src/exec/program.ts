@@ -10,10 +10,18 @@ import { addMarker, MARKER_VARIABLE } from '../stop/scanner.js';
 const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode));
 
 const TERMINAL_TYPE = 'xterm-256color';
+const WITH_COLOUR = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', NO_COLOR: undefined };
+const WITHOUT_COLOUR = { FORCE_COLOR: undefined, CLICOLOR_FORCE: undefined, NO_COLOR: '1' };
 
 /** A stage with its whole environment worked out. */
 export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Program {
   const { file, args, cwd } = stage;
+  const env = environmentOf(stage, plan);
+  if (plan.extendEnv) env[MARKER_VARIABLE] = addMarker(process.env[MARKER_VARIABLE], marker);
+  return { file, args, cwd, env };
+}
+
+export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): Record<string, string> {
   const { variableKey, defaultPath } = host().commands;
   const env: Record<string, string> = Object.create(null);
   const inherited = process.env;
@@ -21,19 +29,27 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
     const value = inherited[name];
     if (value !== undefined) env[name] = value;
   }
-  // Some programs, such as make, trust it and do not ask the system.
-  if (plan.extendEnv && cwd !== undefined) env[variableKey(env, 'PWD')] = cwd;
-  for (const [name, value] of Object.entries({ ...terminalVariables(plan.channel, env), ...stage.env })) {
+  // Some programs, such as make, trust PWD and do not ask the system.
+  const place = plan.extendEnv && cwd !== undefined ? { PWD: cwd } : {};
+  const colour = plan.color === undefined ? {} : plan.color ? WITH_COLOUR : WITHOUT_COLOUR;
+  for (const [name, value] of Object.entries({
+    ...place,
+    ...terminalVariables(plan.channel, env),
+    ...colour,
+    ...given,
+  })) {
     if (value === undefined) delete env[variableKey(env, name)];
     else env[variableKey(env, name)] = value;
   }
   if (plan.preferLocal) {
     const key = variableKey(env, 'PATH');
-    const path = env[key] ?? defaultPath;
-    env[key] = runPathPackage().npmRunPath({ cwd: cwd ?? process.cwd(), path, addExecPath: false });
+    env[key] = runPathPackage().npmRunPath({
+      cwd: cwd ?? process.cwd(),
+      path: env[key] ?? defaultPath,
+      addExecPath: false,
+    });
   }
-  if (plan.extendEnv) env[MARKER_VARIABLE] = addMarker(inherited[MARKER_VARIABLE], marker);
-  return { file, args, cwd, env };
+  return env;
 }
 
 /** Before we open anything, which could take the number of one that is closed. */

@@ -40,6 +40,7 @@ export interface ExecPlan {
   drainTimeout: number;
   extendEnv: boolean;
   preferLocal: boolean;
+  color: boolean | undefined;
   passFds: readonly number[];
   channel: 'pipe' | 'file' | TerminalSettings;
   launcher: 'auto' | 'native' | 'execa';
@@ -114,7 +115,7 @@ function planPipelineStage(stage: unknown, index: number, shared: Options): Stag
   }
 }
 
-function planStage(command: unknown, args: unknown, options: StageOptions, hideText: boolean): StagePlan {
+export function planStage(command: unknown, args: unknown, options: StageOptions, hideText: boolean): StagePlan {
   validateValue('command', command, PATH, hideText);
   const { allowedExitCodes = [0] } = options;
   return {
@@ -126,7 +127,7 @@ function planStage(command: unknown, args: unknown, options: StageOptions, hideT
   };
 }
 
-function planRun(stages: StagePlan[], options: Options): ExecPlan {
+export function planRun(stages: StagePlan[], options: Options): ExecPlan {
   const output = planOutput(options);
   const { idleTimeout = Infinity } = options;
   if (idleTimeout !== Infinity && seesNoOutput(output)) {
@@ -145,6 +146,7 @@ function planRun(stages: StagePlan[], options: Options): ExecPlan {
     drainTimeout: options.drainTimeout ?? 1000,
     extendEnv: options.extendEnv ?? true,
     preferLocal: options.preferLocal ?? false,
+    color: options.color,
     passFds: [...new Set(options.passFds)],
     channel: planChannel(options, output),
     launcher: options.launcher ?? defaultLauncher(),

@@ -12,11 +12,13 @@ import {
   isRecord,
   isWritable,
   omit,
+  pick,
   toList,
 } from './shapes.js';
 import type {
   CaptureOptions,
   ExecOptions,
+  MainOptions,
   OutputOptions,
   ScreenOptions,
   StageOptions,
@@ -169,6 +171,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   stdin: { ...oneOf('inherit'), accepts: "'inherit' ('pipe' is for startExec; to send data, see input)" },
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
+  color: BOOLEAN,
   terminal: TERMINAL,
   passFds: {
     accepts: 'a list of descriptors above 2',
@@ -212,6 +215,14 @@ export const CAPTURE_RULES: Rules<CaptureOptions> = {
   ...OUTPUT_RULES,
   level: oneOf('stream', 'fd'),
   catchErrors: BOOLEAN,
+};
+
+export const MAIN_RULES: Rules<MainOptions> = {
+  ...OUTPUT_RULES,
+  ...STAGE_RULES,
+  ...pick(EXEC_RULES, ['throwOnFailure', 'extendEnv', 'color', 'timeout', 'signal', 'input', 'inputFile', 'terminal']),
+  level: CAPTURE_RULES.level,
+  script: PATH,
 };
 
 export const WAIT_FOR_RULES: Rules<WaitForOptions> = { timeout: DURATION };

@@ -190,6 +190,11 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
    */
   preferLocal?: boolean | undefined;
   /**
+   * `true` sets `FORCE_COLOR` and `CLICOLOR_FORCE` to 1 and removes `NO_COLOR`; `false` does the opposite. `env` wins.
+   * @default as inherited
+   */
+  color?: boolean | undefined;
+  /**
    * Makes each captured stream a terminal, so that programs keep their colours and flush each line. The streams stay
    * apart and exact, and stdin is unchanged. The size is 80 by 24, or under `passThrough` that of your own terminal.
    * Contradicts `channel: 'file'`. Needs koffi, and is not on Windows.
@@ -285,6 +290,21 @@ export interface CaptureOptions<E extends Encoding = TextEncoding> extends Outpu
    * @default false
    */
   catchErrors?: boolean | undefined;
+}
+
+type LikeCommand = 'throwOnFailure' | 'extendEnv' | 'color' | 'timeout' | 'signal' | 'input' | 'inputFile' | 'terminal';
+
+/** These mean what they mean for a command, except that a limit ends the call and cannot end the function. */
+export interface MainOptions<E extends Encoding = TextEncoding>
+  extends OutputOptions<E>,
+    StageOptions,
+    Pick<ExecOptions<E>, LikeCommand>,
+    Pick<CaptureOptions<E>, 'level'> {
+  /**
+   * What `process.argv[1]` is.
+   * @default 'main'
+   */
+  script?: string | URL | undefined;
 }
 
 export interface WaitForOptions {

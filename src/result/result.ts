@@ -56,7 +56,7 @@ function describeFailure(
   if (culprit) {
     subject += `: stage ${stage + 1} of ${plan.stages.length} (${shortenCommand(quoteCommand(culprit, secrets))})`;
   }
-  const hasRun = kind !== 'not-started' && stages.some(({ pid }) => pid !== null);
+  const hasRun = kind !== 'not-started' && stages.some(({ pid, exitCode }) => pid !== null || exitCode !== null);
   const elapsed = hasRun ? ` after ${Math.round(durationMs)} ms` : '';
   const mayHaveBuffered = wasSilent && (kind === 'timeout' || kind === 'idle-timeout') && plan.channel === 'pipe';
   const hint = mayHaveBuffered ? BUFFERING_HINT : '';

@@ -42,7 +42,7 @@ export function explainLaunchFailure(program: Program, error: unknown): Cause {
   }
 }
 
-function explainCwd(cwd: string | undefined): Cause | undefined {
+export function explainCwd(cwd: string | undefined): Cause | undefined {
   if (cwd === undefined) return undefined;
   const blame = (fault: string, code: string): Cause => notStarted(`the working directory (cwd) ${cwd} ${fault}`, code);
   const denial = accessError(cwd);

@@ -1,1 +1,1 @@
-export default { test: { include: ['vitest.spec.js'], server: { deps: { external: [/dist/] } } } };
+export default { test: { include: ['*.spec.js'], server: { deps: { external: [/dist/] } } } };

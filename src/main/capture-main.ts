@@ -1,0 +1,39 @@
+import { ignore } from '../base/errors.js';
+import { planMain } from '../options/plan-main.js';
+import type { Encoding, MainOptions, OutputOf } from '../options/types.js';
+import { captureCallSite } from '../result/exec-error.js';
+import type { Outcome } from '../result/outcome.js';
+import { settle, toResult } from '../result/result.js';
+import type { ExecResult } from '../result/types.js';
+import { enclosingProgram } from './guard.js';
+import { Invocation } from './invocation.js';
+
+/** A program's entry function. What it returns is ignored, except that a promise is waited for. */
+export type Main = (args: string[]) => unknown;
+
+/** Runs a program's entry function in this process as if it were a command. A failure is a result. */
+export async function captureMain<E extends Encoding = 'utf8'>(
+  ...call:
+    | [fn: Main, args?: readonly string[] | undefined, options?: MainOptions<E> | undefined]
+    | [fn: Main, options: MainOptions<E>]
+): Promise<ExecResult<OutputOf<E>>> {
+  const plan = planMain(call);
+  const site = plan.throwOnFailure ? captureCallSite(captureMain) : undefined;
+  const outcome = await inTurn(() => new Invocation(plan).run(call[0]));
+  return settle(toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
+}
+
+/** The last call in line: among those made by each program, and among those made outside any. */
+const lastInLine = new WeakMap<object, Promise<unknown>>();
+const OUTSIDE = {};
+
+/** What a program is given is process-wide, so calls take turns. A program's own calls go inside its turn. */
+function inTurn(work: () => Promise<Outcome>): Promise<Outcome> {
+  const caller = enclosingProgram();
+  const line = caller ?? OUTSIDE;
+  // If the caller has ended meanwhile, its turn has gone to another.
+  const start = (): Promise<Outcome> => (caller?.isOver ? inTurn(work) : work());
+  const outcome = (lastInLine.get(line) ?? Promise.resolve()).then(start);
+  lastInLine.set(line, outcome.then(ignore, ignore));
+  return outcome;
+}

@@ -1,0 +1,103 @@
+import fs from 'node:fs';
+import type { Writable } from 'node:stream';
+import type { Cancel } from '../base/clock.js';
+import { isMainThread, realProcess } from '../base/realm.js';
+import { STREAM_NAMES } from '../base/vocabulary.js';
+import { type Method, patch, shadow, UNCHANGED } from '../capture/patch.js';
+import { environmentOf } from '../exec/program.js';
+import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
+import type { MainPlan } from '../options/plan-main.js';
+import { currentGuest, exitGuest } from './guard.js';
+
+/** Under Jest, the program may have either. */
+export const PROCESSES: readonly NodeJS.Process[] = [...new Set([process, realProcess])];
+
+const TERMINAL_METHODS = [
+  'getColorDepth',
+  'hasColors',
+  'getWindowSize',
+  'cursorTo',
+  'moveCursor',
+  'clearLine',
+  'clearScreenDown',
+];
+
+/**
+ * Gives this process a program's arguments, environment, directory and `exit`. Objects are changed in place, since the
+ * program may have taken them when it was loaded. Adds to `undos` as it goes.
+ */
+export function isolate(plan: MainPlan, isOurs: () => boolean, undos: Cancel[]): void {
+  const stage = plan.stages[0] as StagePlan;
+  const env = environmentOf(stage, plan);
+  if (isMainThread) undos.push(enter(stage.cwd));
+  for (const each of PROCESSES) {
+    undos.push(
+      replaceArguments(each, [each.execPath, stage.file, ...stage.args]),
+      replaceEnvironment(each, env),
+      clearExitCode(each),
+    );
+    undos.push(patch(each, 'exit', hookExit));
+  }
+  for (const name of STREAM_NAMES) {
+    const { mode } = plan.output[name];
+    if ((mode === 'merged' ? plan.output.stdout.mode : mode) !== 'inherit')
+      undos.push(...poseAs(process[name], plan.channel, isOurs));
+  }
+}
+
+/** A module that is loaded now may keep it, so it serves whichever program calls it. */
+function hookExit(exit: Method): Method {
+  return function (code) {
+    const guest = currentGuest();
+    return guest ? exitGuest(guest, code) : exit.call(this, code);
+  };
+}
+
+function enter(cwd: string | undefined): Cancel {
+  const before = process.cwd();
+  if (cwd !== undefined) process.chdir(cwd);
+  return () => fs.existsSync(before) && process.chdir(before);
+}
+
+function replaceArguments(target: NodeJS.Process, words: string[]): Cancel {
+  const { argv } = target;
+  const before = argv.splice(0, Infinity, ...words);
+  return () => {
+    argv.splice(0, Infinity, ...before);
+    target.argv = argv;
+  };
+}
+
+function replaceEnvironment(target: NodeJS.Process, variables: Record<string, string>): Cancel {
+  const { env } = target;
+  const before = { ...env };
+  const become = (wanted: NodeJS.ProcessEnv): void => {
+    for (const name of Object.keys(env)) if (!Object.hasOwn(wanted, name)) delete env[name];
+    for (const [name, value] of Object.entries(wanted)) if (env[name] !== value) env[name] = value;
+  };
+  become(variables);
+  return () => {
+    become(before);
+    target.env = env;
+  };
+}
+
+function clearExitCode(target: NodeJS.Process): Cancel {
+  const { exitCode } = target;
+  // Bun does not take `undefined` for a change.
+  if (exitCode !== undefined) target.exitCode = 0;
+  target.exitCode = undefined;
+  return () => {
+    if (target.exitCode !== undefined) target.exitCode = 0;
+    target.exitCode = exitCode;
+  };
+}
+
+/** As a terminal of this size, or else as a pipe. */
+function poseAs(stream: Writable, channel: ExecPlan['channel'], isOurs: () => boolean): Cancel[] {
+  const size = typeof channel === 'object' ? channel : undefined;
+  const methods = size && realProcess.getBuiltinModule('node:tty').WriteStream.prototype;
+  const properties: Record<string, unknown> = { isTTY: size && true, columns: size?.columns, rows: size?.rows };
+  for (const name of TERMINAL_METHODS) properties[name] = methods && Reflect.get(methods, name);
+  return Object.entries(properties).map(([name, value]) => shadow(stream, name, () => (isOurs() ? value : UNCHANGED)));
+}

@@ -1,0 +1,108 @@
+import fs from 'node:fs';
+import type { Readable } from 'node:stream';
+import type { Cancel } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
+import { realProcess } from '../base/realm.js';
+import type { Loop } from '../base/waiting.js';
+import { shadow, UNCHANGED } from '../capture/patch.js';
+import type { Inlet } from '../channels/channel.js';
+import { openInputFile } from '../channels/input-file.js';
+import type { Sink, SinkEvents } from '../channels/sinks.js';
+import { destroyInput, InputFeeder } from '../exec/input.js';
+import type { Input, StdinPlan } from '../options/plan-exec.js';
+
+/** What only a terminal or a socket has, by which programs and Node tell what kind of stream this is. */
+const ABSENT = ['isTTY', 'isRaw', 'setRawMode', 'writable', '_writableState', '_handle'];
+
+/** A program's stdin. `process.stdin` stays the same object, and shows the program this stream. */
+export class ProgramStdin {
+  readonly #stream: Readable;
+  readonly #undos: Cancel[] = [];
+  readonly #within: (fn: () => void) => void;
+  readonly #feeder: InputFeeder;
+  #onDemand: () => void = ignore;
+
+  /** `within` runs the stream's listeners as the program's own code. */
+  constructor(plan: StdinPlan, loop: Loop, within: (fn: () => void) => void, onFailure: (error: unknown) => void) {
+    this.#within = within;
+    const input = inputOf(plan, loop);
+    const { Readable } = realProcess.getBuiltinModule('node:stream');
+    this.#stream = new Readable({ read: () => this.#onDemand() });
+    const feeder = new InputFeeder(input, this.#inlet(), loop, onFailure);
+    this.#feeder = feeder;
+    this.#undos.push(() => {
+      this.#stream.destroy();
+      feeder.close();
+      destroyInput(input);
+    });
+  }
+
+  /** The program has listeners that more input will come to. */
+  get isBeingRead(): boolean {
+    return (
+      this.#stream.readable &&
+      (this.#stream.readableFlowing === true || this.#stream.listenerCount('readable') > 0) &&
+      this.#stream.listenerCount('data') + this.#stream.listenerCount('end') > 0
+    );
+  }
+
+  install(isOurs: () => boolean): void {
+    const [real, stream] = [process.stdin, this.#stream];
+    const show = (name: PropertyKey, value: () => unknown): unknown =>
+      this.#undos.push(shadow(real, name, () => (isOurs() ? value() : UNCHANGED)));
+    for (const name of [...membersOf(stream), '_readableState']) {
+      show(name, () => {
+        const value = Reflect.get(stream, name);
+        if (typeof value !== 'function') return value;
+        return (...args: unknown[]) => {
+          const result = value.apply(stream, args);
+          return result === stream ? real : result;
+        };
+      });
+    }
+    for (const name of ABSENT) show(name, () => undefined);
+    for (const name of ['ref', 'unref']) show(name, () => () => real);
+    this.#feeder.feed();
+  }
+
+  close(): void {
+    for (const undo of this.#undos.splice(0)) undo();
+  }
+
+  #inlet(): Inlet {
+    const stream = this.#stream;
+    const open = ({ onProgress }: SinkEvents): Sink => {
+      const sink = {
+        full: false,
+        flushed: true,
+        write: (bytes: Uint8Array): void =>
+          this.#within(() => {
+            sink.full = !stream.push(Buffer.from(bytes));
+          }),
+        release: ignore,
+      };
+      this.#onDemand = () => {
+        sink.full = false;
+        onProgress();
+      };
+      return sink;
+    };
+    return { open, close: () => stream.destroyed || this.#within(() => stream.push(null)) };
+  }
+}
+
+function inputOf(plan: StdinPlan, loop: Loop): Input {
+  if (plan.from !== 'file') return plan.from === 'input' ? plan.input : '';
+  const opened = openInputFile(plan.path, loop);
+  return 'stream' in opened ? opened.stream : fs.createReadStream('', { fd: opened.descriptor.fd });
+}
+
+/** The public methods and getters of a Readable. */
+function membersOf(stream: Readable): PropertyKey[] {
+  const names = new Set<PropertyKey>();
+  for (let from = Object.getPrototypeOf(stream); Object.getPrototypeOf(from); from = Object.getPrototypeOf(from)) {
+    for (const name of Reflect.ownKeys(from))
+      if (name !== 'constructor' && !String(name).startsWith('_')) names.add(name);
+  }
+  return [...names];
+}

@@ -1,0 +1,2 @@
+// For Jest and Mocha.
+require('./main-checks.cjs')(it, require('capture-exec'));
