@@ -1,4 +1,5 @@
 // The program that tests run: child.js <sub-command> [arguments]. Those that linger end by themselves in the end.
+import { execFileSync } from 'node:child_process';
 import { writeSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createInterface } from 'node:readline';
@@ -26,6 +27,17 @@ const commands = {
     console.log(`pid ${process.pid}`);
     setTimeout(() => {}, LINGER_MS);
   },
+  /** Starts a detached child that lingers, through one that exits; then lingers itself, or exits. */
+  family(then, output = 'ignore') {
+    const start = `const { pid } = require('child_process').spawn(process.execPath, ['-e', 'setTimeout(() => {}, ${LINGER_MS})'],
+      { detached: true, stdio: ['ignore', '${output === 'hold' ? 'inherit' : 'ignore'}', 'ignore'] }); console.log('pid ' + pid); process.exit()`;
+    execFileSync(process.execPath, ['-e', start], { stdio: 'inherit' });
+    if (then === 'exit') return;
+    commands.linger();
+    console.log('ready');
+  },
+  hex: (digits) => process.stdout.write(Buffer.from(digits, 'hex')),
+  cwd: () => process.stdout.write(process.cwd()),
   server() {
     const server = createServer((_request, response) => response.end('hello'));
     server.listen(0, '127.0.0.1', () => console.log(`listening on port ${server.address().port}`));

@@ -5,8 +5,15 @@ import { NODE, play, scratchFile, script } from './support/index.js';
 const PASSED = { code: 0, stdout: 'portable checks passed\n', stderr: '' };
 
 test('the checks that any system can run pass', async () => {
-  expect(await play([script('portable.js')])).toMatchObject(PASSED);
+  expect(await play([script('portable/smoke.js')])).toMatchObject(PASSED);
 });
+
+test('the portable suite passes', async () => {
+  expect(await play(['--test-reporter=tap', script('portable/index.js')])).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/# pass [1-9]\d+\n# fail 0/),
+  });
+}, 180_000);
 
 // This shows which of our own paths are taken. It says nothing of how those systems answer.
 test.runIf(process.platform === 'linux').each(['darwin', 'win32'])(
@@ -14,6 +21,6 @@ test.runIf(process.platform === 'linux').each(['darwin', 'win32'])(
   async (platform) => {
     const node = `${scratchFile()}.exe`;
     fs.symlinkSync(NODE, node);
-    expect(await play([script('portable.js'), platform, node])).toMatchObject(PASSED);
+    expect(await play([script('portable/smoke.js'), platform, node])).toMatchObject(PASSED);
   },
 );

@@ -1,7 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import { ignore } from '../base/errors.js';
 import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
-import { host } from '../host/index.js';
 import type { Channel, ChannelKind, Link, LinkWriter } from './channel.js';
 import { StreamSink } from './sinks.js';
 import { Source, type SourceEvents } from './source.js';
@@ -57,13 +56,11 @@ class StreamSource extends Source {
 
 /** Without real pipes the bytes pass through us, and it falls to us to end a stage that writes to no one. */
 function relayLink(from: Readable, to: Writable, { sendSigpipe }: LinkWriter): Link {
-  let wasCutOff = false;
   const cutOff = (): void => {
-    wasCutOff = true;
     sendSigpipe();
     from.destroy();
   };
   to.on('error', ignore).once('close', () => from.unpipe(to).once('data', cutOff).resume());
   from.on('error', ignore).pipe(to);
-  return { writerExited: ({ signal }) => signal === 'SIGPIPE' || (wasCutOff && !host().hasSignals) };
+  return { writerExited: ({ signal }) => signal === 'SIGPIPE' };
 }

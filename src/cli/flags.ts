@@ -2,7 +2,7 @@ import util from 'node:util';
 import { messageOf } from '../base/errors.js';
 import { isSignalName, signalName } from '../base/signals.js';
 import { misuse, wrongValue } from '../options/misuse.js';
-import { isExitCode } from '../options/rules.js';
+import { exitCodeRange, isExitCode } from '../options/rules.js';
 
 export const HELP = `Usage: capture-exec [flags] -- command [args...]
 
@@ -91,7 +91,7 @@ export function parseAllowed(text: string | undefined): number[] | 'any' | undef
   if (text === undefined || text === 'any') return text;
   const codes = text.split(',').map((code) => (/^\s*\d+\s*$/.test(code) ? Number(code) : Number.NaN));
   if (codes.every(isExitCode)) return codes;
-  throw wrongValue('--allow', text, 'exit codes from 0 to 255 with commas between, or "any"');
+  throw wrongValue('--allow', text, `exit codes from ${exitCodeRange()} with commas between, or "any"`);
 }
 
 /** A misspelt name would let the real secret through, so an unset variable is an error. An empty one hides nothing. */

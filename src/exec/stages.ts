@@ -22,6 +22,8 @@ interface Stage {
   ended: boolean;
   ending: StageEnding;
   fault: Cause | undefined;
+  /** The first signal that it was sent. */
+  signalled?: NodeJS.Signals;
 }
 
 /** The child processes of a run, one for each stage. */
@@ -75,8 +77,10 @@ export class Stages {
   }
 
   signal(index: number, signal: NodeJS.Signals): boolean {
-    const { ended = true, child } = this.#launched[index] ?? {};
-    return !ended && child?.pid !== undefined && host().sendSignal(child.pid, signal);
+    const stage = this.#launched[index];
+    if (stage?.child?.pid === undefined || stage.ended || !host().sendSignal(stage.child.pid, signal)) return false;
+    stage.signalled ??= signal;
+    return true;
   }
 
   release(): void {
@@ -96,7 +100,10 @@ export class Stages {
       stage.ended = true;
       this.#events.onStartFailure({ ...explainLaunchFailure(program, error), stage: index });
     };
-    const onExit = (exit: Exit): void => {
+    const onExit = (reported: Exit): void => {
+      // Where there are no signals, a process that we ended seems to have exited with code 1.
+      const sent = stage.signalled ?? (this.stopped && reported.exitCode === 1 ? this.#plan.killSignal : undefined);
+      const exit = sent && !host().hasSignals ? { exitCode: null, signal: sent } : reported;
       const fault = this.#links[index]?.writerExited(exit) ? undefined : judgeExit(exit, plan.allowedExitCodes);
       stage.ended = true;
       stage.fault = fault && { ...fault, stage: index };

@@ -61,6 +61,8 @@ export interface CommandRules {
   candidates(program: Program): string[];
   /** What child_process must be given in order to run exactly this program. Throws if it cannot run. */
   resolve(request: LaunchRequest): LaunchRequest;
+  /** How to run a shell line, for hints. */
+  readonly shellCall: string;
   /** For this system's shell. */
   quote(word: string, isFirst: boolean): string;
 }

@@ -12,7 +12,7 @@ export interface PollHandle {
 /** The part of koffi that we use. `node.poll` is not documented yet, which is why koffi is pinned. */
 export interface Koffi {
   version: string;
-  load(library: null): { func<Signature>(declaration: string): Signature };
+  load(library: string | null): { func<Signature>(declaration: string): Signature };
   errno(): number;
   address(memory: Uint8Array): bigint;
   node: { poll(fd: number, events: { readable: boolean; writable: boolean }, callback: () => void): PollHandle };

@@ -72,3 +72,13 @@ function mayExist(location: string): boolean {
     return true;
   }
 }
+
+/** The program was found, and the host knows exactly why it cannot be run. */
+export class UnusableProgram extends Error {
+  readonly code: string;
+
+  constructor(reason: string, code: string) {
+    super(reason);
+    this.code = code;
+  }
+}

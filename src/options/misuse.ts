@@ -1,4 +1,5 @@
 import util from 'node:util';
+import { host } from '../host/index.js';
 
 /** Every misuse is this error, thrown before anything is started, opened or truncated. */
 export function misuse(message: string): TypeError {
@@ -33,7 +34,8 @@ const FOREIGN_NAMES = new Map([
 export function unknownOption(name: string, known: string[]): TypeError {
   const near = [FOREIGN_NAMES.get(name), nearest(name, known)].find((each) => each && known.includes(each));
   let advice = near ? `Did you mean "${near}"?` : `The options here are ${known.join(', ')}.`;
-  if (name === 'shell') advice = "There is no shell; to have one, run it: captureExec('sh', ['-c', script]).";
+  if (name === 'shell') advice = `There is no shell; to have one, run it: ${host().commands.shellCall}.`;
+  if (name === 'stdio') advice = 'Each stream has an option of its own: "stdin", "stdout" and "stderr".';
   return misuse(`Unknown option "${name}". ${advice}`);
 }
 

@@ -56,6 +56,10 @@ export function isExitCode(value: unknown): boolean {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= host().commands.largestExitCode;
 }
 
+export function exitCodeRange(): string {
+  return `0 to ${host().commands.largestExitCode}`;
+}
+
 export function isPerStream(tee: unknown): tee is { stdout?: unknown; stderr?: unknown } {
   return isRecord(tee) && !isWritable(tee) && !isFileHandle(tee) && !isPath(tee);
 }
@@ -116,7 +120,9 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
 
 export const STAGE_RULES: Rules<StageOptions> = {
   allowedExitCodes: {
-    accepts: "a non-empty list of exit codes (whole numbers, 0 to 255), or 'any'",
+    get accepts(): string {
+      return `a non-empty list of exit codes (whole numbers, ${exitCodeRange()}), or 'any'`;
+    },
     test: (value) => value === 'any' || (isListOf(value, isExitCode) && value.length > 0),
   },
   cwd: PATH,

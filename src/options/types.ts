@@ -2,10 +2,10 @@ import type { FileHandle } from 'node:fs/promises';
 import type { Readable, Writable } from 'node:stream';
 import type { StreamName } from '../base/vocabulary.js';
 
-/** A Buffer encoding or a WHATWG label. Where both have the name, as with `latin1`, Buffer's meaning holds. */
+/** A Buffer encoding, a WHATWG label or a code page. Where both have the name, as with `latin1`, Buffer's meaning holds. */
 export type TextEncoding =
   | BufferEncoding
-  | `${'windows-' | 'cp' | 'ibm' | 'latin' | 'l' | 'dos-' | 'ms' | ''}${number}`
+  | `${'windows-' | 'cp' | 'CP' | 'ibm' | 'latin' | 'l' | 'dos-' | 'ms' | ''}${number}`
   | `${'iso' | 'ISO' | 'euc-' | 'EUC-' | 'gb' | 'GB' | 'koi' | 'KOI' | 'big5' | 'Big5' | 'mac' | 'unicode'}${string}`
   | `${'x-' | 'cs' | 'ks' | 'ecma-' | 'UTF-'}${string}`
   | ('utf-16' | 'utf-16be' | 'us-ascii' | 'ansi_x3.4-1968' | 'tis-620' | 'asmo-708' | 'elot_928' | 'sun_eu_greek')

@@ -1,7 +1,7 @@
 import util from 'node:util';
 import { conceal, concealError } from '../output/conceal.js';
 import { misuse, show, unknownOption, wrongValue } from './misuse.js';
-import { isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
+import { exitCodeRange, isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
 import { flatten, isCString, isListOf, isRecord, toList } from './shapes.js';
 import type { WaitForOptions } from './types.js';
 
@@ -74,7 +74,11 @@ export function validateWait(pattern: unknown, options: unknown, hideText: boole
 export function validateExpectedCodes(expected: unknown): readonly number[] {
   const codes = toList(expected);
   if (isListOf(codes, isExitCode) && codes.length > 0) return codes as number[];
-  throw wrongValue('expected exit code', expected, 'an exit code (a whole number, 0 to 255), or a list of them');
+  throw wrongValue(
+    'expected exit code',
+    expected,
+    `an exit code (a whole number, ${exitCodeRange()}), or a list of them`,
+  );
 }
 
 export function contradiction(first: string, value: unknown, second: string, why: string): TypeError {

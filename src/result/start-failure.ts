@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
-import { accessError, existing, isBareName, parseShebang, readHead } from '../host/lookup.js';
+import { accessError, existing, isBareName, parseShebang, readHead, UnusableProgram } from '../host/lookup.js';
 import { type Cause, notStarted } from './cause.js';
 
 const CANNOT_LOAD = 'cannot be loaded; it may be built for another system';
@@ -11,9 +11,12 @@ const CANNOT_LOAD = 'cannot be loaded; it may be built for another system';
 const PROGRAM_FAULTS: Record<string, string> = {
   ENOEXEC: CANNOT_LOAD,
   ELIBBAD: CANNOT_LOAD,
+  // What Windows says of an .exe that is none.
+  EFTYPE: CANNOT_LOAD,
+  UNKNOWN: CANNOT_LOAD,
   ETXTBSY: 'is open for writing',
   ELOOP: 'leads through too many symbolic links or #! interpreters',
-  ENAMETOOLONG: 'has too long a name',
+  ENAMETOOLONG: 'has too long a name or command line',
 };
 
 /** For an error on our side, before any program was tried. */
@@ -25,6 +28,8 @@ export function explainSetupFailure(error: unknown): Cause {
 /** The system says ENOENT or EACCES for many different mistakes. This finds out which one it was. */
 export function explainLaunchFailure(program: Program, error: unknown): Cause {
   const code = codeOf(error);
+  if (error instanceof UnusableProgram)
+    return explainCwd(program.cwd) ?? { ...notStarted(error.message, code), program: 'unusable' };
   if (code === 'E2BIG') {
     const bytes = program.args.reduce((sum, arg) => sum + Buffer.byteLength(arg), 0);
     const reason = `the arguments (${bytes} bytes) and environment are too long for the system; use input or a file`;
@@ -80,7 +85,6 @@ function explainMissing({ file, args, cwd }: Program, code: string): Cause {
   }
   const fault = isBare ? 'the command was not found on PATH' : `the file does not exist${cwd ? ` (cwd: ${cwd})` : ''}`;
   const isShellLine = args.length === 0 ? /[\s|;&<>]/.test(file) : /\s-|[|;&<>]/.test(file);
-  const hint =
-    ". It looks like a whole shell line, and there is no shell: pass the arguments as an array, or run 'sh' with ['-c', line]";
+  const hint = `. It looks like a whole shell line, and there is no shell: pass the arguments as an array, or use ${host().commands.shellCall}`;
   return { ...notStarted(fault + (isShellLine ? hint : ''), 'ENOENT'), program: 'missing' };
 }

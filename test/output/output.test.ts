@@ -36,6 +36,10 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     ['latin1', [0x80, 0xe9], '\x80é'],
     ['shift_jis', [0x93, 0xfa, 0x96, 0x7b], '日本'],
     ['ibm866', [0x8f, 0xe0], 'Пр'],
+    ['cp437', [0x82, 0x9b, 0xdb, 0xff], 'é¢█\xa0'],
+    ['CP850', [0x82, 0x9b, 0xd5], 'éøı'],
+    ['cp932', [0x93, 0xfa], '日'],
+    ['cp65001', [0xc3, 0xa9], 'é'],
     ['hex', [0xff, 0], 'ff00'],
     ['buffer', [0xff, 0], Buffer.of(0xff, 0)],
   ])('decodes %s', async (encoding, bytes, stdout) => {

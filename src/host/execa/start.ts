@@ -21,7 +21,7 @@ let currentSpawn: Spawn;
  * failed start: out of descriptors, for one, it throws a TypeError of its own.
  */
 export function startWithExeca(code: string, request: LaunchRequest): ChildProcess {
-  const { file, args, cwd, env, detached, argv0, passFds = [] } = request;
+  const { file, args, cwd, env, detached, argv0, isVerbatim, passFds = [] } = request;
   const stdio: Endpoint[] = [...request.stdio];
   for (let fd = 3; fd <= Math.max(...passFds); fd += 1) stdio.push(passFds.includes(fd) ? fd : 'ignore');
   execa ??= evaluate<typeof import('execa')>('execa', code, {
@@ -45,7 +45,15 @@ export function startWithExeca(code: string, request: LaunchRequest): ChildProce
     }
   };
   try {
-    execa(file, args, { ...PASSIVE, cwd, env, stdio, detached, argv0 } as unknown as Options).catch(ignore);
+    execa(file, args, {
+      ...PASSIVE,
+      cwd,
+      env,
+      stdio,
+      detached,
+      argv0,
+      windowsVerbatimArguments: isVerbatim,
+    } as unknown as Options).catch(ignore);
   } catch (error) {
     failure ??= error;
   }

@@ -26,6 +26,7 @@ const SPECIAL_FIRST_WORD = /=|^(?:time|if|then|else|elif|fi|for|while|until|do|d
 export const posixCommands: CommandRules = {
   largestExitCode: 255,
   defaultPath: DEFAULT_PATH,
+  shellCall: "captureExec('sh', ['-c', line])",
   variableKey: (_env, name) => name,
   candidates({ file, env }: Program): string[] {
     if (!isBareName(file)) return [file];

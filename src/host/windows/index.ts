@@ -1,11 +1,11 @@
 import { readAvailable } from '../../base/descriptors.js';
-import { ignore, refuse } from '../../base/errors.js';
+import { refuse } from '../../base/errors.js';
 import { trySignal } from '../../base/signals.js';
 import type { Host } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
-import { openUnnamedFile } from '../temp-file.js';
-import { runUtility } from '../utility.js';
 import { windowsCommands } from './commands.js';
+import { openWindowsJob } from './job.js';
+import { openWindowsTempFile } from './temp-file.js';
 
 export function windowsHost(): Host {
   return {
@@ -13,8 +13,7 @@ export function windowsHost(): Host {
     nativeLauncher: () => refuse(NATIVE_LAUNCHER, 'it needs Linux, and this is Windows'),
     openPipes: () => undefined,
     readPipe: readAvailable,
-    // O_APPEND gives a handle without write access, which many programs refuse.
-    openTempFile: () => openUnnamedFile(0),
+    openTempFile: openWindowsTempFile,
     passesDescriptors: false,
     opensFifosEarly: false,
     descriptorControl: refuseOnWindows,
@@ -25,21 +24,10 @@ export function windowsHost(): Host {
     isInForeground: () => true,
     inheritedDescriptors: () => [],
     argumentsWereText: () => true,
-    trees: { openJob: () => ({ add: ignore, end: taskKill, isBusy: () => false, disown: ignore, close: ignore }) },
+    trees: { openJob: openWindowsJob },
   };
 }
 
 function refuseOnWindows(feature: string): never {
   return refuse(feature, 'it needs Linux or macOS, and this is Windows');
-}
-
-function taskKill(roots: number[]): void {
-  for (const pid of roots) {
-    try {
-      runUtility('taskkill', ['/pid', String(pid), '/T', '/F']);
-    } catch {
-      // It had just ended, or we can end only the command itself.
-    }
-    trySignal(pid, 'SIGKILL');
-  }
 }

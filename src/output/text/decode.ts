@@ -1,6 +1,6 @@
 import buffer from 'node:buffer';
 import util from 'node:util';
-import { type BufferCharset, isBufferCharset } from '../../base/encodings.js';
+import { type BufferCharset, isBufferCharset, UPPER_HALVES } from '../../base/encodings.js';
 import { unfinishedTail } from './characters.js';
 
 /** Gives the same text wherever the chunk boundaries fall. A byte-order mark is kept. */
@@ -17,7 +17,18 @@ const NOTHING: Buffer = Buffer.alloc(0);
 const SAFE_BATCH = 4;
 
 export function createDecoder(charset: string): Decoder {
+  const upperHalf = UPPER_HALVES[charset];
+  if (upperHalf) return tableDecoder(upperHalf);
   return isBufferCharset(charset) ? new BufferDecoder(charset) : new WhatwgDecoder(charset);
+}
+
+function tableDecoder(upperHalf: string): Decoder {
+  const translate = (character: string): string => upperHalf[character.charCodeAt(0) - 0x80] as string;
+  return {
+    push: (bytes) => bytes.toString('latin1').replace(/[\x80-\xff]/g, translate),
+    end: () => '',
+    invalid: false,
+  };
 }
 
 export class BufferDecoder implements Decoder {

@@ -1,4 +1,4 @@
-// Checks that need nothing but Node, so that they run on any system: portable.js [platform to pose as].
+// A few checks of each part, for where the whole portable suite is too slow: smoke.js [platform to pose as] [node].
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -7,7 +7,7 @@ const [posedPlatform, node = process.execPath] = process.argv.slice(2);
 if (posedPlatform) poseAs(posedPlatform);
 
 const { capture, captureExec, captureExecSync, capturePipeline, startExec } = await import('capture-exec');
-const script = fileURLToPath(new URL('child.js', import.meta.url));
+const script = fileURLToPath(new URL('../child.js', import.meta.url));
 const child = (...args) => [node, [script, ...args]];
 
 for (const run of [captureExec, captureExecSync]) {
@@ -39,6 +39,16 @@ await running.waitFor('Hello, Ada');
 assert.equal((await running.stop()).failure.kind, 'aborted');
 
 assert.equal(capture(() => console.log('in process')).stdout, 'in process\n');
+if (process.platform === 'linux') {
+  for (const launcher of ['native', 'execa']) {
+    const size = await captureExec(node, ['-p', 'String(process.stdout.columns)'], {
+      terminal: { columns: 99 },
+      launcher,
+    });
+    assert.equal(size.stdout, '99\n');
+  }
+  assert.equal(capture(() => fs.writeSync(1, 'descriptor'), { level: 'fd' }).stdout, 'descriptor');
+}
 console.log('portable checks passed');
 
 /** Takes another system's paths through the library, and fails if they reach for something that only Linux has. */
@@ -49,6 +59,9 @@ function poseAs(platform) {
     process.exitCode = 1;
   };
   process.dlopen = () => fail('an addon');
+  // Windows looks at a program before it runs it, and Node here is no Windows program.
+  const { readSync } = fs;
+  fs.readSync = (fd, into, ...rest) => (platform === 'win32' && into.length === 256 ? 0 : readSync(fd, into, ...rest));
   for (const name of ['openSync', 'readFileSync', 'readdirSync', 'readlinkSync', 'existsSync']) {
     const original = fs[name];
     fs[name] = (path, ...rest) => {
