@@ -15,7 +15,10 @@ export default defineConfig({
         test: {
           ...shared,
           name: 'no-koffi',
-          include: ['test/{channels,exec,live,result,stop}/*.test.ts', 'test/output/{output,secrets,tee}.test.ts'],
+          include: [
+            'test/{channels,exec,live,result,stop}/*.test.ts',
+            'test/output/{output,scripting,secrets,tee}.test.ts',
+          ],
           execArgv: ['--no-addons'],
         },
       },

@@ -127,3 +127,40 @@ export const inProcess = {
     };
   },
 };
+
+const decode = (bytes) => new TextDecoder().decode(bytes);
+
+/** Each runs in its own runtime (see index.js), and like us takes both streams and the exit code. */
+export const runtimes = {
+  'Bun.spawn': async () => async (file, args) => {
+    const child = Bun.spawn([file, ...args], { stderr: 'pipe' });
+    return (await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]))[0];
+  },
+  'Deno.Command': async () => async (file, args) => decode((await new Deno.Command(file, { args }).output()).stdout),
+};
+
+export const terminals = {
+  'capture-exec': withOurs({ terminal: true, merge: true }),
+  async 'node-pty'() {
+    const { spawn } = await import('@lydell/node-pty');
+    return (file, args) =>
+      new Promise((resolve) => {
+        const [child, pieces] = [spawn(file, args, {}), []];
+        child.onData((piece) => pieces.push(piece));
+        child.onExit(() => resolve(pieces.join('')));
+      });
+  },
+};
+
+const CLI = new URL('../examples/harness/app.js', import.meta.url);
+
+export const programs = {
+  async 'capture-exec'() {
+    const [{ captureMain }, { main }] = await Promise.all([import('capture-exec'), import(CLI)]);
+    return async (args) => (await captureMain(main, args)).stdout;
+  },
+  async 'starting Node'() {
+    const [run, { fileURLToPath }] = await Promise.all([text['capture-exec'](), import('node:url')]);
+    return (args) => run(process.execPath, [fileURLToPath(new URL('cli.js', CLI)), ...args]);
+  },
+};

@@ -4,9 +4,13 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { bun, deno } from '../scripts/tools.js';
 import { ECHO_CALLS, TEXT_BYTES, works } from './works.js';
 
 const [US, FLOOR] = ['capture-exec', 'C floor'];
+const RUNTIMES = { 'Bun.spawn': () => [bun()], 'Deno.Command': () => [deno(), 'run', '-A'] };
+const UNITS = { ms: 'ms', stallMs: 'ms', peakMB: 'MB' };
+const FIGURES = { ms: 'time', stallMs: 'longest stall', peakMB: 'memory' };
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
@@ -19,7 +23,8 @@ const hasFloor = spawnSync('cc', ['-O2', '-o', floorProgram, here('floor.c')]).s
 
 function sample(work, contender) {
   if (contender === FLOOR) return { ms: Number(execFileSync(floorProgram, [String(ECHO_CALLS)])) };
-  return JSON.parse(execFileSync(process.execPath, [here('sample.js'), work, contender, textFile]));
+  const [runtime, ...flags] = RUNTIMES[contender]?.() ?? [process.execPath];
+  return JSON.parse(execFileSync(runtime, [...flags, here('sample.js'), work, contender, textFile]));
 }
 
 /** Takes turns, starting one further on in each round, so that a slow spell of the machine hits everyone. */
@@ -35,24 +40,24 @@ function measure(work) {
   }
   return names.map((name) => ({
     name,
-    ms: median(samples[name].map(({ ms }) => ms)),
-    peakMB: median(samples[name].map(({ peakMB }) => peakMB)),
+    ...Object.fromEntries(
+      Object.keys(samples[name][0]).map((figure) => [figure, median(samples[name].map((each) => each[figure]))]),
+    ),
   }));
 }
 
-/** `against` is a contender, a fixed amount, or 'best peer', which is the fastest. */
+/** `against` is a contender, a fixed amount, or 'best peer', the fastest on Node. */
 function judge(rows, [figure, against, limit]) {
-  const peers = rows.filter(({ name }) => name !== US && name !== FLOOR).sort((a, b) => a.ms - b.ms);
+  const peers = rows.filter(({ name }) => name !== US && name !== FLOOR && !RUNTIMES[name]).sort((a, b) => a.ms - b.ms);
   const other =
     typeof against === 'number'
-      ? { name: `${against} MB`, [figure]: against }
+      ? { name: `${against} ${UNITS[figure]}`, [figure]: against }
       : against === 'best peer'
         ? peers[0]
         : rows.find(({ name }) => name === against);
   if (other === undefined) return `not measured: ${against} (it needs a C compiler)`;
   const ratio = rows[0][figure] / other[figure];
-  const what = figure === 'ms' ? 'time' : 'memory';
-  return `${what} ${ratio.toFixed(2)} of ${other.name}, target ${limit}: ${ratio <= limit ? 'met' : 'MISSED'}`;
+  return `${FIGURES[figure]} ${ratio.toFixed(ratio < 0.1 ? 3 : 2)} of ${other.name}, target ${Number(limit.toFixed(3))}: ${ratio <= limit ? 'met' : 'MISSED'}`;
 }
 
 console.log(
@@ -62,11 +67,12 @@ for (const work of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   if (!works[work]) throw new Error(`No work "${work}". There are: ${Object.keys(works).join(', ')}`);
   console.log(`\n${works[work].title} [${work}]`);
   const rows = measure(work);
-  for (const { name, ms, peakMB } of rows) {
+  for (const { name, ms, peakMB, whole } of rows) {
     const columns = [
       `${ms.toFixed(ms < 100 ? 2 : 0)} ms`,
       `x ${(ms / rows[0].ms).toFixed(2)}`,
       peakMB ? `${peakMB.toFixed(0)} MB` : '',
+      whole === undefined ? '' : `${whole} whole`,
     ];
     console.log(`  ${name.padEnd(16)}${columns.map((column) => column.padStart(11)).join('')}`);
   }

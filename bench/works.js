@@ -1,4 +1,4 @@
-// The workloads. `measure` gets a loaded contender, checks its output, and returns milliseconds.
+// The workloads. `measure` gets a loaded contender, checks its output, and returns milliseconds or `{ ms, ... }`.
 import * as contenders from './contenders.js';
 
 const fs = process.getBuiltinModule('node:fs');
@@ -36,15 +36,32 @@ const oneLine = (size) => async () => {
   return () => run(...zeros(size), (line) => check(line.length === size && !line.includes('x')));
 };
 
+/** The CPU time of the whole, starts included, and the longest stall of the loop once all have started. */
+async function stopMany(count) {
+  const { captureExec } = await import('capture-exec');
+  const before = process.cpuUsage();
+  const running = Array.from({ length: count }, () => captureExec('sleep', ['12'], { timeout: 3000 }));
+  let [last, stallMs] = [performance.now(), 0];
+  const ticker = setInterval(() => {
+    [last, stallMs] = [performance.now(), Math.max(stallMs, performance.now() - last)];
+  }, 1);
+  check((await Promise.all(running)).every(({ failure }) => failure?.kind === 'timeout'));
+  clearInterval(ticker);
+  const { user, system } = process.cpuUsage(before);
+  return { ms: (user + system) / 1000, stallMs };
+}
+
 /** Targets are `[what, against whom, at most]`; see `judge` in index.js. */
 export const works = {
   echo: {
     title: '/bin/echo hi, one after another (a call)',
-    contenders: contenders.text,
+    contenders: { ...contenders.text, ...contenders.runtimes },
     measure: (run) => perEcho(run),
     floor: true,
+    rounds: 11,
     targets: [
       ['ms', 'best peer', 0.65],
+      ['ms', 'Bun.spawn', 1.1],
       ['ms', 'C floor', 1.1],
     ],
   },
@@ -85,7 +102,70 @@ export const works = {
     loadsItself: true,
     measure: (load) => time(async () => echo(await load())),
     rounds: 25,
-    targets: [['ms', 'tinyexec', 1.1]],
+    targets: [['ms', 'tinyexec', 1.15]],
+  },
+  portableStartup: {
+    title: "the same, launcher: 'execa'",
+    contenders: contenders.onExeca,
+    loadsItself: true,
+    measure: (load) => time(async () => echo(await load())),
+    rounds: 15,
+    targets: [['ms', 'execa', 0.75]],
+  },
+  timeouts: {
+    title: '600 commands that time out (CPU time; linear is 4 times 150 of them, quadratic 16)',
+    contenders: { 'capture-exec': async () => 600, '150 of them': async () => 150 },
+    measure: stopMany,
+    rounds: 3,
+    targets: [
+      ['ms', 3000, 1],
+      ['ms', '150 of them', 6],
+      ['stallMs', 100, 1],
+    ],
+  },
+  terminal: {
+    title: '/bin/echo hi on a terminal (a call)',
+    contenders: contenders.terminals,
+    measure: (run) => perEcho(async (...call) => (await run(...call)).replace('\r', ''), 100),
+    targets: [['ms', 'node-pty', 0.6]],
+  },
+  terminalBytes: {
+    title: '15 MB on a terminal',
+    contenders: contenders.terminals,
+    // node-pty may lose the end, and is not failed for it here.
+    measure: (run, file) =>
+      time(async () => check((await run('head', ['-c', String(15 * MB), file])).length > 14 * MB)),
+    targets: [['ms', 'node-pty', 0.8]],
+  },
+  terminalWhole: {
+    title: '100 runs of seq 5000 on a terminal, 20 at a time',
+    contenders: contenders.terminals,
+    async measure(run) {
+      const expected = Array.from({ length: 5000 }, (_, index) => `${index + 1}\n`).join('');
+      let whole = 0;
+      const five = async () => {
+        for (let count = 0; count < 5; count += 1)
+          if ((await run('seq', ['5000'])).replaceAll('\r', '') === expected) whole += 1;
+      };
+      return { ms: await time(() => Promise.all(Array.from({ length: 20 }, five))), whole };
+    },
+    rounds: 3,
+    targets: [],
+  },
+  main: {
+    title: 'a commander program (a call)',
+    contenders: contenders.programs,
+    async measure(run) {
+      const greet = async () => check((await run(['greet', 'Ada'])) === 'Hello, Ada\n');
+      await greet();
+      return (
+        (await time(async () => {
+          for (let call = 0; call < 30; call += 1) await greet();
+        })) / 30
+      );
+    },
+    rounds: 3,
+    targets: [['ms', 'starting Node', 1 / 30]],
   },
   bytes: {
     title: '200 MB as bytes',

@@ -3,6 +3,8 @@
 export type { StreamName, Warning } from './base/vocabulary.js';
 export { capture, uncaptured } from './capture/capture.js';
 export type { CapturedOutput, CaptureResult, CaughtResult } from './capture/types.js';
+export type { Runner, WrappedCommand } from './defaults/types.js';
+export { withDefaults, wrapCommand } from './defaults/with-defaults.js';
 export {
   captureExec,
   captureExec as qxx,

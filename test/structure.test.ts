@@ -14,7 +14,7 @@ const FLOORS = [
   'result',
   'exec',
   'live capture',
-  'main',
+  'main defaults',
   'cli testing',
 ];
 const floorOf = (file) => FLOORS.findIndex((folders) => folders.split(' ').includes(file.split('/')[0]));
@@ -49,6 +49,6 @@ test('no folder has more than 15 files', () => {
 
 test('the public surface is exactly this', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'ExecError assertExit capture captureExec captureExecCombined captureExecSync captureMain capturePipeline qxx qxy startExec startTerminal uncaptured',
+    'ExecError assertExit capture captureExec captureExecCombined captureExecSync captureMain capturePipeline qxx qxy startExec startTerminal uncaptured withDefaults wrapCommand',
   );
 });

@@ -27,6 +27,9 @@ export interface StreamPlan {
 export interface OutputPlan extends Record<StreamName, StreamPlan> {
   teeMode: 'overwrite' | 'append' | 'new';
   onLine: ((line: string, stream: StreamName) => unknown) | undefined;
+  onText: ((text: string, stream: StreamName) => unknown) | undefined;
+  label: string | undefined;
+  stripFinalNewline: boolean;
   codec: Codec;
   stripAnsi: boolean;
   stripProgress: boolean;

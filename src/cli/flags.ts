@@ -21,6 +21,8 @@ Runs a command without a shell, shows its output, and exits 0 if its exit code i
                        without those, from the live output
   --strip-progress     the same for lines that were redrawn: keep only their last state
   --redact-env NAME    show the value of the variable NAME as *** (repeatable)
+  --label NAME         begin each line that is shown or logged with [NAME]
+  --verbose            say on stderr what starts, and how it ends
   --cwd DIR            run the command in DIR
   --quiet              print the output only on failure
   --json               print the result as JSON, alone on stdout
@@ -40,6 +42,8 @@ const FLAGS = {
   tee: { type: 'string', multiple: true },
   terminal: { type: 'boolean' },
   'strip-progress': { type: 'boolean' },
+  label: { type: 'string' },
+  verbose: { type: 'boolean' },
   append: { type: 'boolean' },
   'strip-ansi': { type: 'boolean' },
   'redact-env': { type: 'string', multiple: true },

@@ -72,7 +72,7 @@ async function runCommand(
   });
   const result = toResult(plan, outcome);
   const fatalSignal = relay.finish(result.signal);
-  settle(result, outcome, undefined);
+  settle(plan, result, outcome, undefined);
   await printer.drain();
   if (outputLost.signal.aborted) return fatalSignal ?? 0;
   report(flags, result, printer);
@@ -104,6 +104,8 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
     stripAnsi: flags['strip-ansi'],
     stripProgress: flags['strip-progress'],
     terminal: flags.terminal,
+    label: flags.label,
+    verbose: flags.verbose,
     redact: readSecrets(flags['redact-env']),
     cwd: flags.cwd,
     stdin: 'inherit',
@@ -112,7 +114,7 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
   if (flags.json || flags.quiet) return { ...options, maxBuffer: KEPT_BYTES, overflow: 'truncate' };
   // Where we need not see the output, the command keeps the terminal.
   const strips = options.stripAnsi || options.stripProgress;
-  const mustSee = options.tee || options.redact || options.idleTimeout || options.terminal || strips;
+  const mustSee = options.tee || options.redact || options.idleTimeout || options.terminal || options.label || strips;
   if (!mustSee) return { ...options, stdout: 'inherit', stderr: 'inherit' };
   const live: ExecOptions<Encoding> = { ...options, stdout: 'discard', stderr: 'discard' };
   if (options.tee || !strips) return { ...live, passThrough: true };

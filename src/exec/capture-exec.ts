@@ -40,7 +40,7 @@ export function captureExecSync<E extends Encoding = 'utf8'>(
 ): ExecResult<OutputOf<E>> {
   const plan = planExec(call, SYNC_RULES);
   const outcome = runBlocking(plan);
-  return settle(toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
+  return settle(plan, toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }
 
 function runToEnd(plan: ExecPlan): Promise<Outcome> {
@@ -52,7 +52,7 @@ type EntryPoint = (...call: never[]) => unknown;
 async function execute(plan: ExecPlan, entryPoint: EntryPoint, describe: typeof toResult): Promise<unknown> {
   const site = siteOf(plan, entryPoint);
   const outcome = await runToEnd(plan);
-  return settle(describe(plan, outcome), outcome, site);
+  return settle(plan, describe(plan, outcome), outcome, site);
 }
 
 function runBlocking(plan: ExecPlan): Outcome {

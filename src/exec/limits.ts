@@ -14,7 +14,7 @@ const onAbort = sharedListener<AbortSignal, unknown>((signal, notify) => {
 
 export function abortedBy({ reason }: AbortSignal): Cause {
   const hasOwnReason = reason !== undefined && (reason as Error | null)?.name !== 'AbortError';
-  return { kind: 'aborted', description: `was aborted${hasOwnReason ? ` (${messageOf(reason)})` : ''}` };
+  return { kind: 'aborted', description: `was aborted${hasOwnReason ? ` (${messageOf(reason)})` : ''}`, error: reason };
 }
 
 /** Watches `timeout`, `idleTimeout` and `signal`. */

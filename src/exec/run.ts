@@ -21,6 +21,7 @@ import { abortedBy, watchLimits } from './limits.js';
 import { checkPassable } from './program.js';
 import { Readers } from './readers.js';
 import { Stages } from './stages.js';
+import { announceEnd, announceStart } from './verbose.js';
 import { Wiring } from './wiring.js';
 
 export interface RunEvents {
@@ -112,6 +113,7 @@ export class Run {
     const startedAt = now();
     const will: LastWill = (loop, signal) => this.#endWithCaller(loop, signal);
     const withdrawWill = beforeCallerEnds(will, this.#loop);
+    if (this.#plan.verbose) announceStart(this.#plan);
     this.#start();
     const idleMs = (): number => this.#readers.idleMs;
     const stopWatching = this.started
@@ -133,7 +135,11 @@ export class Run {
       wasSilent: this.#readers.wasSilent,
     };
     const durationMs = now() - startedAt;
-    withdrawWill(() => events.onEnd({ ...ending, durationMs, output: this.#output.result() }));
+    withdrawWill(() => {
+      const outcome = { ...ending, durationMs, output: this.#output.result() };
+      if (this.#plan.verbose) announceEnd(this.#plan, outcome);
+      events.onEnd(outcome);
+    });
   }
 
   #start(): void {

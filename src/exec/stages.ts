@@ -98,7 +98,7 @@ export class Stages {
     this.#launched.push(stage);
     const onStartError = (error: unknown): void => {
       stage.ended = true;
-      this.#events.onStartFailure({ ...explainLaunchFailure(program, error), stage: index });
+      this.#events.onStartFailure({ ...explainLaunchFailure(program, error), error, stage: index });
     };
     const onExit = (reported: Exit): void => {
       // Where there are no signals, a process that we ended seems to have exited with code 1.

@@ -40,7 +40,7 @@ export async function startLive(plan: ExecPlan, site: CallSite, tap?: RunEvents[
     return toResult(plan, known);
   });
   const settled = async (throwFrom: CallSite | undefined): Promise<AnyResult> =>
-    settle(await ended, await outcome, throwFrom);
+    settle(plan, await ended, await outcome, throwFrom);
 
   const run = new Run(plan, loop, { onEnd, onText: transcript.add.bind(transcript), tap, mayStopLater: true });
   if (!run.started) await settled(site);

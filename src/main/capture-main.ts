@@ -20,7 +20,7 @@ export async function captureMain<E extends Encoding = 'utf8'>(
   const plan = planMain(call);
   const site = plan.throwOnFailure ? captureCallSite(captureMain) : undefined;
   const outcome = await inTurn(() => new Invocation(plan).run(call[0]));
-  return settle(toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
+  return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
 }
 
 /** The last call in line: among those made by each program, and among those made outside any. */

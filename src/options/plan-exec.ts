@@ -40,6 +40,7 @@ export interface ExecPlan {
   drainTimeout: number;
   extendEnv: boolean;
   preferLocal: boolean;
+  verbose: boolean;
   color: boolean | undefined;
   passFds: readonly number[];
   channel: 'pipe' | 'file' | TerminalSettings;
@@ -147,6 +148,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     extendEnv: options.extendEnv ?? true,
     preferLocal: options.preferLocal ?? false,
     color: options.color,
+    verbose: options.verbose ?? process.env.CAPTURE_EXEC_VERBOSE === '1',
     passFds: [...new Set(options.passFds)],
     channel: planChannel(options, output),
     launcher: options.launcher ?? defaultLauncher(),

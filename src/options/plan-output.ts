@@ -25,6 +25,9 @@ export function planOutput(options: Options): OutputPlan {
     stderr: options.merge ? { mode: 'merged', passThrough: false, tees: [] } : stderr,
     teeMode: options.teeMode ?? 'overwrite',
     onLine: options.onLine,
+    onText: options.onText,
+    label: options.label,
+    stripFinalNewline: options.stripFinalNewline ?? false,
     codec: findCodec(options.encoding ?? 'utf8') as Codec,
     stripAnsi: options.stripAnsi ?? false,
     stripProgress: options.stripProgress ?? false,
@@ -76,7 +79,8 @@ function checkInherited(plan: OutputPlan): void {
     const why = "an inherited stream never passes through here; use 'discard' with passThrough";
     if (plan[name].tees.length > 0) throw contradiction('tee', undefined, inherited, why);
     if (plan.secrets.length > 0) throw contradiction('redact', undefined, inherited, why);
-    if (plan.onLine && seesNoOutput(plan)) throw contradiction('onLine', undefined, inherited, why);
+    const reader = (['onLine', 'onText'] as const).find((each) => plan[each]);
+    if (reader && seesNoOutput(plan)) throw contradiction(reader, undefined, inherited, why);
   }
 }
 

@@ -42,6 +42,7 @@ function oneOf(...values: unknown[]): Rule {
 }
 
 const BOOLEAN = oneOf(true, false);
+const FUNCTION: Rule = { accepts: 'a function', test: (value) => typeof value === 'function' };
 const STREAM_MODE = oneOf('capture', 'inherit', 'discard');
 const DURATION: Rule = {
   accepts: 'milliseconds above 0, or Infinity',
@@ -99,7 +100,13 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
     return isWritable(target) && !target.writableEnded && !target.destroyed;
   }),
   teeMode: oneOf('overwrite', 'append', 'new'),
-  onLine: { accepts: 'a function', test: (value) => typeof value === 'function' },
+  onLine: FUNCTION,
+  onText: FUNCTION,
+  label: {
+    accepts: 'a non-empty string without control characters',
+    test: (value) => typeof value === 'string' && /^\P{Cc}+$/u.test(value),
+  },
+  stripFinalNewline: BOOLEAN,
   encoding: {
     accepts: "'buffer', a Buffer encoding such as 'utf16le', or a WHATWG label such as 'windows-1252'",
     test: (value) => typeof value === 'string' && findCodec(value) !== undefined,
@@ -178,6 +185,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
   color: BOOLEAN,
+  verbose: BOOLEAN,
   terminal: TERMINAL,
   passFds: {
     accepts: 'a list of descriptors above 2',

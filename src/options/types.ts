@@ -67,6 +67,22 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
    */
   onLine?: ((line: string, stream: StreamName) => void) | undefined;
   /**
+   * Gets the text live, as it arrives, filtered like the result. A throw is treated as one from `onLine`.
+   * @default none
+   */
+  onText?: ((text: string, stream: StreamName) => void) | undefined;
+  /**
+   * Pass-through and tee get whole lines, each as `[label] line`, so that parallel jobs do not mix. The result and
+   * `onLine` are unchanged.
+   * @default none
+   */
+  label?: string | undefined;
+  /**
+   * Removes one LF or CRLF from the end of `stdout` and `stderr` in the result.
+   * @default false
+   */
+  stripFinalNewline?: boolean | undefined;
+  /**
    * How to read the bytes. `'buffer'` gives Buffers. Invalid bytes raise an `invalid-encoding` warning.
    * @default 'utf8'
    */
@@ -194,6 +210,11 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
    * @default as inherited
    */
   color?: boolean | undefined;
+  /**
+   * Prints a line on stderr at the start and one at the end: the command, its directory, its ending and its time.
+   * @default false, or true if the variable CAPTURE_EXEC_VERBOSE is 1
+   */
+  verbose?: boolean | undefined;
   /**
    * Makes each captured stream a terminal, so that programs keep their colours and flush each line. The streams stay
    * apart and exact, and stdin is unchanged. The size is 80 by 24, or under `passThrough` that of your own terminal.

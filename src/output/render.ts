@@ -1,5 +1,6 @@
 import buffer from 'node:buffer';
 import type { Codec } from '../base/encodings.js';
+import type { OutputPlan } from '../base/vocabulary.js';
 import type { Collected } from './collect.js';
 import { severedHead, unfinishedTail } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
@@ -25,13 +26,19 @@ export function largestResult({ form }: Codec): number {
  * Turns kept bytes into a result field. Secrets are masked already, but joining head to tail could spell one.
  * `atTail` is a decoder that has read all before the tail.
  */
-export function render(
-  collected: Collected,
-  { charset, form }: Codec,
-  secrets: readonly string[],
-  atTail?: Decoder,
-): Rendered {
-  if (form === 'text') return renderText(collected, charset, secrets, atTail);
+export function render(collected: Collected, plan: OutputPlan, atTail?: Decoder): Rendered {
+  const {
+    codec: { charset, form },
+    secrets,
+    stripFinalNewline,
+  } = plan;
+  if (form === 'text') {
+    const rendered = renderText(collected, charset, secrets, atTail);
+    const { value } = rendered;
+    return stripFinalNewline
+      ? { ...rendered, value: value.slice(0, value.length - finalNewline(value.slice(-2))) }
+      : rendered;
+  }
   const { head, tail, total } = collected;
   let bytes = head;
   if (tail.length > 0) {
@@ -41,6 +48,7 @@ export function render(
       bytes = Buffer.concat([filter.push(bytes), filter.end()]);
     }
   }
+  if (stripFinalNewline) bytes = bytes.subarray(0, bytes.length - finalNewline(bytes.subarray(-2).toString('latin1')));
   // A modest result should not pin a large reservation.
   const isWasteful = bytes.length < COPY_BELOW && bytes.buffer.byteLength > Math.max(2 * bytes.length, Buffer.poolSize);
   const value = form !== 'buffer' ? bytes.toString(form) : isWasteful ? Buffer.from(bytes) : bytes;
@@ -52,7 +60,7 @@ function renderText(
   charset: string,
   secrets: readonly string[],
   atTail?: Decoder,
-): Rendered {
+): Rendered & { value: string } {
   const decoder = createDecoder(charset);
   if (head.length === total) {
     const value = total === 0 ? '' : decoder.push(head) + decoder.end();
@@ -64,4 +72,8 @@ function renderText(
   const endDecoder = atTail ?? createDecoder(charset);
   const value = redactText(decoder.push(start) + endDecoder.push(end) + endDecoder.end(), secrets);
   return { value, dropped: total - start.length - end.length, invalid: decoder.invalid || endDecoder.invalid };
+}
+
+function finalNewline(lastTwo: string): number {
+  return /\r?\n$/.exec(lastTwo)?.[0].length ?? 0;
 }

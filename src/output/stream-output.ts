@@ -2,10 +2,12 @@ import type { BufferCharset, Codec } from '../base/encodings.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
+import { conceal } from './conceal.js';
 import { largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
 import { ByteFilter, filteredCharset, type TextFilter } from './text/filter.js';
+import { Labeller } from './text/label.js';
 import { LineSplitter } from './text/lines.js';
 import { ProgressStripper } from './text/progress.js';
 import { Redactor } from './text/redact.js';
@@ -51,6 +53,8 @@ export class StreamOutput {
   readonly #tap: Sink | undefined;
   readonly #filter: ByteFilter | undefined;
   readonly #displayFilter: ByteFilter | undefined;
+  /** Follows `#filter`. */
+  readonly #teeFilter: ByteFilter | undefined;
   /** Of the bytes after the filter. */
   readonly #codec: Codec;
   readonly #limit: number;
@@ -59,14 +63,16 @@ export class StreamOutput {
   readonly #atTail: Decoder | undefined;
   #decodedBytes = 0;
   #receivedBytes = 0;
-  #lines: LineSplitter | undefined;
+  /** Calls the user's `onText` and `onLine`. */
+  #notify: ((text: string, last: boolean) => void) | undefined;
   #ended = false;
 
   constructor(name: StreamName, plan: OutputPlan, { tees, display, tap }: Destinations, events: StreamEvents) {
-    const { codec, secrets, onLine } = plan;
+    const { codec, secrets, onLine, label } = plan;
+    const labellers = (): TextFilter[] => (label === undefined ? [] : [new Labeller(conceal(label, secrets))]);
     const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
-    const filterWith = (filters: TextFilter[]): ByteFilter | undefined =>
-      filters.length > 0 ? new ByteFilter(codec.charset, filters) : undefined;
+    const filterWith = (filters: TextFilter[], charset = codec.charset): ByteFilter | undefined =>
+      filters.length > 0 ? new ByteFilter(charset, filters) : undefined;
     this.name = name;
     this.display = display;
     this.sinks = [...tees, ...(display ? [display] : []), ...(tap ? [tap] : [])];
@@ -77,8 +83,9 @@ export class StreamOutput {
     // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
     const progress = plan.stripProgress ? [...redactors(), new ProgressStripper()] : [];
     this.#filter = filterWith([...progress, ...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
-    this.#displayFilter = display && filterWith(redactors());
+    this.#displayFilter = display && filterWith([...redactors(), ...labellers()]);
     this.#codec = this.#filter ? { ...codec, charset: filteredCharset(codec.charset) } : codec;
+    this.#teeFilter = tees.length > 0 ? filterWith(labellers(), this.#codec.charset) : undefined;
     this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
     const truncates = plan.overflow === 'truncate';
     const atTail =
@@ -88,14 +95,21 @@ export class StreamOutput {
     this.#atTail = atTail;
     if (plan[name].mode === 'capture')
       this.#collector = new Collector(this.#limit, truncates, atTail && ((bytes) => atTail.push(bytes)));
-    if (onLine || events.onText) this.#decoder = createDecoder(this.#codec.charset);
-    if (onLine) this.#lines = new LineSplitter((line) => onLine(line, name));
+    if (onLine || plan.onText || events.onText) this.#decoder = createDecoder(this.#codec.charset);
+    const lines = onLine && new LineSplitter((line) => onLine(line, name));
+    this.#notify = (text, last) => {
+      if (text !== '') plan.onText?.(text, name);
+      lines?.push(text);
+      if (last) lines?.end();
+    };
     this.isLive = this.sinks.length > 0 || this.#decoder !== undefined;
   }
 
   /** Those that get the bytes unchanged. */
   get unfilteredSinks(): Sink[] {
-    return this.sinks.filter((sink) => !(sink === this.display ? this.#displayFilter : this.#filter));
+    return this.sinks.filter(
+      (sink) => !(sink === this.display ? this.#displayFilter : (this.#filter ?? this.#teeFilter)),
+    );
   }
 
   /** The result, `onLine` or a live handle needs the output, whatever the sinks do. */
@@ -125,6 +139,7 @@ export class StreamOutput {
     this.#ended = true;
     if (this.#displayFilter) this.#show(this.#displayFilter.end());
     if (this.#filter) this.#deliver(this.#filter.end());
+    if (this.#teeFilter) this.#copy(this.#teeFilter.end());
     if (this.#decoder) this.#announce(this.#decoder.end(), true);
   }
 
@@ -137,7 +152,7 @@ export class StreamOutput {
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
     const collected = (this.#collector ?? new Collector(0, false)).take();
-    const { value, dropped, invalid } = render(collected, this.#codec, this.#plan.secrets, this.#atTail);
+    const { value, dropped, invalid } = render(collected, { ...this.#plan, codec: this.#codec }, this.#atTail);
     const stream = this.name;
     if (dropped > 0) {
       const part = this.#plan.overflow === 'truncate' ? 'middle' : 'end';
@@ -157,9 +172,13 @@ export class StreamOutput {
     if (bytes.length > 0) this.display?.write(bytes);
   }
 
+  #copy(bytes: Buffer, served?: readonly Sink[]): void {
+    if (bytes.length > 0) for (const tee of this.#tees) if (!served?.includes(tee)) tee.write(bytes);
+  }
+
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
-    for (const tee of this.#tees) if (!served?.includes(tee)) tee.write(bytes);
+    this.#copy(this.#teeFilter?.push(bytes) ?? bytes, served);
     this.#receivedBytes += bytes.length;
     if (this.#collector) this.#collect(this.#collector, bytes);
     if (this.#decoder) this.#announce(this.#decoder.push(bytes), false);
@@ -180,13 +199,12 @@ export class StreamOutput {
 
   #announce(text: string, last: boolean): void {
     if (text !== '') this.#events.onText?.(text, this.name, this.#locate(last));
-    // Put back only afterwards: an `onLine` that throws, or calls process.exit(), is not called again.
-    const lines = this.#lines;
-    this.#lines = undefined;
+    // Put back only afterwards: a callback that throws, or calls process.exit(), is not called again.
+    const notify = this.#notify;
+    this.#notify = undefined;
     try {
-      lines?.push(text);
-      if (last) lines?.end();
-      this.#lines = lines;
+      notify?.(text, last);
+      this.#notify = notify;
     } catch (error) {
       this.#events.onThrow(error);
     }

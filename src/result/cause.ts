@@ -9,6 +9,8 @@ export interface Cause {
   /** Continues a sentence that begins with the command. */
   description: string;
   code?: string | undefined;
+  /** The error behind it, or the reason of an abort. */
+  error?: unknown;
   /** The index of the stage at fault. */
   stage?: number;
   /** For `not-started`: what is wrong is the program itself, and not what it was to be given. */
@@ -20,7 +22,7 @@ export function notStarted(reason: string, code: string | undefined): Cause {
 }
 
 export function ioFailure(what: string, error: unknown): Cause {
-  return { kind: 'io', description: `${what}: ${messageOf(error)}`, code: codeOf(error) };
+  return { kind: 'io', description: `${what}: ${messageOf(error)}`, code: codeOf(error), error };
 }
 
 export function describeExit({ exitCode, signal }: Exit): string {

@@ -1,4 +1,5 @@
 import type { ExecPlan } from '../options/plan-exec.js';
+import { concealError } from '../output/conceal.js';
 import type { Cause } from './cause.js';
 import { type CallSite, ExecError, withCallSite } from './exec-error.js';
 import { formatMessage, shortenCommand } from './message.js';
@@ -32,11 +33,20 @@ export function toPipelineResult(plan: ExecPlan, outcome: Outcome): PipelineResu
 }
 
 /** Returns the result, or throws what the call must. A `site` is given if a failure is to be thrown. */
-export function settle<Result extends AnyResult>(result: Result, outcome: Outcome, site: CallSite | undefined): Result {
+export function settle<Result extends AnyResult>(
+  plan: ExecPlan,
+  result: Result,
+  outcome: Outcome,
+  site: CallSite | undefined,
+): Result {
   if (outcome.thrown) throw outcome.thrown.error;
   const general: AnyResult = result;
-  if (site && !general.success) throw withCallSite(new ExecError(general), site);
-  return result;
+  if (!site || general.success) return result;
+  const error = outcome.cause?.error;
+  throw withCallSite(
+    new ExecError(general, error === undefined ? {} : { cause: concealError(error, plan.output.secrets) }),
+    site,
+  );
 }
 
 export function commandLine({ stages, output }: ExecPlan): string {

@@ -22,7 +22,7 @@ const PROGRAM_FAULTS: Record<string, string> = {
 /** For an error on our side, before any program was tried. */
 export function explainSetupFailure(error: unknown): Cause {
   const advice = isOutOfDescriptors(error) ? 'out of file descriptors (run fewer at once, or raise ulimit -n): ' : '';
-  return notStarted(advice + messageOf(error), codeOf(error));
+  return { ...notStarted(advice + messageOf(error), codeOf(error)), error };
 }
 
 /** The system says ENOENT or EACCES for many different mistakes. This finds out which one it was. */

@@ -26,6 +26,8 @@ const OUTPUT_MISUSES = [
   [{ stripANSI: true }, /Did you mean "stripAnsi"/],
   [{ banana: 1 }, /The options here are merge, stdout/],
   [{ shell: true }, /There is no shell/],
+  [{ stdio: 'inherit' }, /"stdin", "stdout" and "stderr"/],
+  [{ label: 'two\nlines' }, /"label".*without control characters/],
   [{ merge: 'yes' }, /"merge": got 'yes', expected true or false/],
   [{ stdout: 'pipe' }, /"stdout": got 'pipe', expected 'capture', 'inherit' or 'discard'/],
   [{ stderr: null }, /"stderr": got null/],

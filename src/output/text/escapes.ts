@@ -34,3 +34,9 @@ export class EscapeTracker {
     return code >= 0x20 && code < 0x7f;
   }
 }
+
+/** Where text must be cut: without what may yet become CRLF, a control sequence or a surrogate pair. */
+export function withoutUnfinished(text: string): string {
+  const [unfinished] = /(?:\r|\x1b\[?[ -?]{0,32}|[\ud800-\udbff])?$/.exec(text.slice(-40)) as RegExpExecArray;
+  return text.slice(0, text.length - unfinished.length);
+}

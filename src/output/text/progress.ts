@@ -1,3 +1,4 @@
+import { withoutUnfinished } from './escapes.js';
 import type { TextFilter } from './filter.js';
 import { penAfter, RESET } from './pen.js';
 
@@ -36,12 +37,10 @@ export class ProgressStripper implements TextFilter {
   /** Returns what is too long to hold even when drawn. */
   #fold(): string {
     const line = this.#take();
-    // What may yet become CRLF, a sequence or a surrogate pair.
-    const [unfinished] = /(?:\r|\x1b\[?[ -?]{0,32}|[\ud800-\udbff])?$/.exec(line.slice(-40)) as RegExpExecArray;
-    const whole = line.slice(0, line.length - unfinished.length);
+    const whole = withoutUnfinished(line);
     const { text, cursor } = REDRAW.test(whole) ? draw(whole) : { text: whole, cursor: 0 };
     const fits = text.length < FOLD_AT / 2;
-    this.#line = (fits ? `${text}\x1b[${cursor + 1}G` : '') + unfinished;
+    this.#line = (fits ? `${text}\x1b[${cursor + 1}G` : '') + line.slice(whole.length);
     return fits ? '' : text;
   }
 }

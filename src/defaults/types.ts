@@ -1,0 +1,54 @@
+import type { Writable } from 'node:stream';
+import type { RunningCommand, RunningTerminal } from '../live/types.js';
+import type {
+  Encoding,
+  ExecCall,
+  ExecOptions,
+  OutputOf,
+  PipelineStage,
+  StartOptions,
+  SyncExecOptions,
+  TerminalOptions,
+} from '../options/types.js';
+import type { ExecResult, PipelineResult } from '../result/types.js';
+
+/** The arguments of a wrapped command: those that follow its own, and options. */
+type WrappedCall<Options> = [args?: readonly string[] | undefined, options?: Options | undefined] | [options: Options];
+
+type Piped<E extends Encoding> = StartOptions<E> & { stdin: 'pipe' };
+
+/** A command with its first arguments and its options filled in. `D` is the default encoding. */
+export interface WrappedCommand<D extends Encoding = 'utf8'> {
+  <E extends Encoding = D>(...call: WrappedCall<ExecOptions<E>>): Promise<ExecResult<OutputOf<E>>>;
+  sync<E extends Encoding = D>(...call: WrappedCall<SyncExecOptions<E>>): ExecResult<OutputOf<E>>;
+  start<E extends Encoding = D>(
+    ...call: [args: readonly string[] | undefined, options: Piped<E>] | [options: Piped<E>]
+  ): Promise<RunningCommand<OutputOf<E>, Writable>>;
+  start<E extends Encoding = D>(...call: WrappedCall<StartOptions<E>>): Promise<RunningCommand<OutputOf<E>>>;
+}
+
+type Capture<D extends Encoding> = <E extends Encoding = D>(
+  ...call: ExecCall<ExecOptions<E>>
+) => Promise<ExecResult<OutputOf<E>>>;
+
+/** Every function that starts a command, with defaults. `D` is the default encoding. */
+export interface Runner<D extends Encoding = 'utf8'> {
+  captureExec: Capture<D>;
+  captureExecCombined: Capture<D>;
+  qxx: Capture<D>;
+  qxy: Capture<D>;
+  captureExecSync<E extends Encoding = D>(...call: ExecCall<SyncExecOptions<E>>): ExecResult<OutputOf<E>>;
+  capturePipeline<E extends Encoding = D>(
+    stages: readonly PipelineStage[],
+    options?: ExecOptions<E>,
+  ): Promise<PipelineResult<OutputOf<E>>>;
+  startExec<E extends Encoding = D>(
+    ...call:
+      | [command: string | URL, args: readonly string[] | undefined, options: Piped<E>]
+      | [command: string | URL, options: Piped<E>]
+  ): Promise<RunningCommand<OutputOf<E>, Writable>>;
+  startExec<E extends Encoding = D>(...call: ExecCall<StartOptions<E>>): Promise<RunningCommand<OutputOf<E>>>;
+  startTerminal<E extends Encoding = D>(...call: ExecCall<TerminalOptions<E>>): Promise<RunningTerminal<OutputOf<E>>>;
+  wrapCommand<E extends Encoding = D>(...call: ExecCall<ExecOptions<E>>): WrappedCommand<E>;
+  withDefaults<E extends Encoding = D>(options: ExecOptions<E>): Runner<E>;
+}

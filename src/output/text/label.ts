@@ -1,0 +1,45 @@
+import { withoutUnfinished } from './escapes.js';
+import type { TextFilter } from './filter.js';
+import { penAfter, RESET } from './pen.js';
+
+/** An endless line is passed on in pieces of this many characters, each as a line of its own. */
+const LONGEST_PIECE = 16_384;
+
+/** Gives whole lines only, each with a label. A colour ends with its line, and begins again after the next label. */
+export class Labeller implements TextFilter {
+  readonly #prefix: string;
+  #line = '';
+  #pen = '';
+
+  constructor(label: string) {
+    this.#prefix = `[${label}] `;
+  }
+
+  push(chunk: string, last: boolean): string {
+    const text = this.#line + chunk;
+    let [shown, from] = ['', 0];
+    // What was held has no line feed.
+    for (let end = text.indexOf('\n', this.#line.length); ; ) {
+      if ((end === -1 ? text.length : end) - from > LONGEST_PIECE) {
+        const piece = withoutUnfinished(text.slice(from, from + LONGEST_PIECE));
+        shown += this.#label(piece);
+        from += piece.length;
+      } else if (end === -1) {
+        break;
+      } else {
+        shown += this.#label(text.slice(from, end));
+        from = end + 1;
+        end = text.indexOf('\n', from);
+      }
+    }
+    this.#line = text.slice(from);
+    return last && this.#line !== '' ? shown + this.#label(this.#line) : shown;
+  }
+
+  #label(line: string): string {
+    const before = this.#pen;
+    if (line.includes('\x1b')) this.#pen = penAfter(before, line);
+    const closed = this.#pen === '' ? line : line.replace(/\r?$/, `${RESET}$&`);
+    return `${this.#prefix}${before}${closed}\n`;
+  }
+}
