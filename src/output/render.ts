@@ -7,8 +7,8 @@ import { createDecoder, type Decoder } from './text/decode.js';
 import { ByteFilter } from './text/filter.js';
 import { Redactor, redactText } from './text/redact.js';
 
-export interface Rendered {
-  value: string | Buffer;
+export interface Rendered<Value = string | Buffer> {
+  value: Value;
   dropped: number;
   invalid: boolean;
 }
@@ -60,7 +60,7 @@ function renderText(
   charset: string,
   secrets: readonly string[],
   atTail?: Decoder,
-): Rendered & { value: string } {
+): Rendered<string> {
   const decoder = createDecoder(charset);
   if (head.length === total) {
     const value = total === 0 ? '' : decoder.push(head) + decoder.end();
