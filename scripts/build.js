@@ -4,14 +4,17 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { deferRest } from './defer.js';
 import { builtins, packagesTakenIn, textForEsbuild } from './text-modules.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
-const library = { index: 'src/index.ts', 'testing/matchers': 'src/testing/matchers.ts' };
 
-async function bundle(options) {
-  const plugins = [builtins, textForEsbuild];
-  await build({ bundle: true, platform: 'node', target: 'node20.19', plugins, logLevel: 'warning', ...options });
+// Less to parse at each start. Names stay, and lines stay short, so that stack traces can be read.
+const COMPACT = { minifyWhitespace: true, lineLimit: 200 };
+
+async function bundle({ plugins = [], ...options }) {
+  const common = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning', ...COMPACT };
+  await build({ ...common, plugins: [...plugins, builtins, textForEsbuild], ...options });
 }
 
 function noticeOf(folder) {
@@ -30,8 +33,12 @@ function noticeFromHeader(folder, license) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-await bundle({ entryPoints: library, format: 'esm', outdir: 'dist/esm' });
-await bundle({ entryPoints: library, format: 'cjs', outdir: 'dist/cjs', define: { 'import.meta.url': 'undefined' } });
+const deferring = [await deferRest(COMPACT)];
+for (const [format, define] of Object.entries({ esm: {}, cjs: { 'import.meta.url': 'undefined' } })) {
+  const common = { format, define, outdir: `dist/${format}`, outbase: 'src' };
+  await bundle({ ...common, entryPoints: ['src/index.ts'], plugins: deferring });
+  await bundle({ ...common, entryPoints: ['src/testing/matchers.ts'] });
+}
 await bundle({
   entryPoints: { cli: 'src/cli/main.ts' },
   format: 'esm',

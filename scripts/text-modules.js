@@ -1,5 +1,6 @@
-// `import code from 'text:x'` gives module x, with all that it imports, as the text of one CommonJS function body.
+// With `import code from 'text:x'`, `code()` gives module x, with all that it imports, as the text of one CommonJS function body.
 // The build and Vitest both use this. docs/architecture.md says why the library carries code as text.
+import fs from 'node:fs';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -19,11 +20,21 @@ export const builtins = {
       importer.startsWith(path.join(root, 'src')) ? { path: name, namespace: 'builtin' } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: 'builtin' }, ({ path: name }) => ({
-      contents: `import { builtin } from './realm.js'; export default /* @__PURE__ */ builtin('${name}');`,
+      contents: `import { builtin } from './realm.js'; export default /* @__PURE__ */ builtin('${name}', ${JSON.stringify(membersUsed(name))});`,
       resolveDir: path.join(root, 'src/base'),
     }));
   },
 };
+
+function membersUsed(name) {
+  const sources = fs.readdirSync(path.join(root, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
+  const members = sources.flatMap((file) => {
+    const code = fs.readFileSync(path.join(root, 'src', file), 'utf8');
+    const local = new RegExp(`^import (\\w+) from '${name}'`, 'm').exec(code)?.[1];
+    return local ? Array.from(code.matchAll(new RegExp(`\\b${local}\\s*\\.(\\w+)`, 'g')), ([, member]) => member) : [];
+  });
+  return [...new Set(members)];
+}
 
 const locate = (specifier, importer) => {
   const name = specifier.replace(PREFIX, '');
@@ -34,7 +45,8 @@ const texts = new Map();
 
 async function textModule(entry) {
   if (!texts.has(entry)) texts.set(entry, bundleToText(entry));
-  return `export default ${JSON.stringify(await texts.get(entry))};`;
+  // In a function, so that the engine makes no string of it before it is needed.
+  return `export default () => ${JSON.stringify(await texts.get(entry))};`;
 }
 
 async function bundleToText(entry) {

@@ -53,8 +53,8 @@ function schedulerTimers(): Timers {
   };
 }
 
-const wereFakedAtImport = (['setTimeout', 'clearTimeout', 'setImmediate'] as const).some(
-  (name) => timers[name].name !== name || 'clock' in timers[name] || 'mock' in timers[name],
+const wereFakedAtImport = [timers.setTimeout, timers.clearTimeout, timers.setImmediate].some(
+  (timer) => !/^(?:set|clear)(?:Timeout|Immediate)$/.test(timer.name) || 'clock' in timer || 'mock' in timer,
 );
 
 /** Timers that run whatever a test has faked. */

@@ -75,3 +75,8 @@ export function findCodec(label: string): Codec | undefined {
 export function isBufferCharset(charset: string): charset is BufferCharset {
   return charset === 'utf8' || charset === 'utf16le' || charset === 'latin1' || charset === 'ascii';
 }
+
+/** Node cannot write the other WHATWG encodings, so filtering turns them into UTF-8. */
+export function filteredCharset(charset: string): BufferCharset {
+  return isBufferCharset(charset) ? charset : 'utf8';
+}

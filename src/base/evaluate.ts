@@ -1,4 +1,4 @@
-import { realProcess } from './realm.js';
+import { isNodesRealm, realProcess } from './realm.js';
 
 /**
  * Runs the text of a package in Node's own realm, and returns its exports. No resolver, loader or module mock is
@@ -15,6 +15,16 @@ export function evaluate<Exports>(
   const { compileFunction } = realProcess.getBuiltinModule('node:vm');
   compileFunction(code, Object.keys(scope), { filename: `capture-exec/${name}` })(...Object.values(scope));
   return module.exports as Exports;
+}
+
+/** Runs the text of our own code (see scripts/defer.js), which must see the globals that the rest of it sees. */
+export function compileHere(code: string, scope: Record<string, unknown>): unknown {
+  const { compileFunction } = realProcess.getBuiltinModule('node:vm');
+  // `vm` knows only Node's own realm, but works where making code from strings is forbidden.
+  const compiled = isNodesRealm
+    ? compileFunction(code, Object.keys(scope), { filename: 'capture-exec/deferred' })
+    : new Function(...Object.keys(scope), code);
+  return compiled(...Object.values(scope));
 }
 
 /** Makes its value on first use. */

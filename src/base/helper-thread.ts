@@ -13,12 +13,12 @@ export interface ThreadJob<Message> {
 
 const START_TIMEOUT_MS = 30_000;
 
-/** A thread that works while this one is blocked. `source` is the text of a module that calls `serveJobs`. */
+/** A thread that works while this one is blocked. `source` gives the text of a module that calls `serveJobs`. */
 export class HelperThread<Task, Message> {
-  readonly #source: string;
+  readonly #source: () => string;
   #thread: { state: Int32Array; post(task: Task, port: MessagePort): void } | undefined;
 
-  constructor(source: string) {
+  constructor(source: () => string) {
     this.#source = source;
   }
 
@@ -50,7 +50,7 @@ export class HelperThread<Task, Message> {
       // No flags, so that the caller's preloads and loaders do not run again; no stdio, so that none is piped to ours.
       const options = { eval: true, workerData: state, execArgv: [], stdout: true, stderr: true };
       const env = { ...process.env, NODE_OPTIONS: '' };
-      const worker = new Worker(this.#source, { ...options, env }).on('error', ignore);
+      const worker = new Worker(this.#source(), { ...options, env }).on('error', ignore);
       worker.unref();
       if (Atomics.wait(state, READY, 0, START_TIMEOUT_MS) === 'timed-out') throw codedError('no answer', 'ETIMEDOUT');
       return { state, post: (task, port) => worker.postMessage({ task, port }, [port]) };

@@ -1,5 +1,6 @@
 import { fillClosedStdio, writeFully } from '../base/descriptors.js';
 import { ignore } from '../base/errors.js';
+import { lazy } from '../base/evaluate.js';
 import { isMainThread } from '../base/realm.js';
 import { STREAM_FDS, type StreamName } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
@@ -19,7 +20,7 @@ const BATCH_CHARS = 8192;
 export type Faults = Pick<OutputEvents, 'onThrow' | 'onTeeError' | 'onOverflow'>;
 
 /** Arguments that take as much stack as setting up and undoing a capture may. */
-const STACK_PROBE: undefined[] = new Array(8000);
+const stackProbe = lazy((): undefined[] => new Array(8000));
 
 /** One capture, from taking the streams to giving them back. */
 export class Session implements Frame {
@@ -158,5 +159,5 @@ export class Session implements Frame {
 
 /** Overflows the stack now, while nothing has been changed, if it would overflow halfway. */
 function requireStack(): void {
-  Reflect.apply(ignore, undefined, STACK_PROBE);
+  Reflect.apply(ignore, undefined, stackProbe());
 }

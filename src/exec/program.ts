@@ -7,7 +7,7 @@ import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/scanner.js';
 
-const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode));
+const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode()));
 
 const TERMINAL_TYPE = 'xterm-256color';
 const WITH_COLOUR = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', NO_COLOR: undefined };
@@ -25,7 +25,8 @@ export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): R
   const { variableKey, defaultPath } = host().commands;
   const env: Record<string, string> = Object.create(null);
   const inherited = process.env;
-  for (const name of plan.extendEnv ? Object.keys(inherited) : []) {
+  // Not `keys`, which asks the system about each one once more.
+  for (const name of plan.extendEnv ? Object.getOwnPropertyNames(inherited) : []) {
     const value = inherited[name];
     if (value !== undefined) env[name] = value;
   }

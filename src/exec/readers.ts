@@ -16,6 +16,7 @@ export class Readers {
   readonly #all: { source: Source; stream: StreamOutput }[] = [];
   #lastActivity = 0;
   #hasData = false;
+  #isStarted = false;
 
   constructor(output: Output) {
     this.#output = output;
@@ -34,8 +35,15 @@ export class Readers {
     }
   }
 
+  /** Until now, output has only been swept. */
+  start(): void {
+    this.#isStarted = true;
+    this.adjustFlow();
+  }
+
   /** Pauses the channels whose destinations are full, and resumes the others. */
   adjustFlow(): void {
+    if (!this.#isStarted) return;
     this.#lastActivity = now();
     for (const { source, stream } of this.#all) source.setFlowing(!stream.full);
   }

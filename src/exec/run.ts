@@ -1,9 +1,11 @@
-import { now } from '../base/clock.js';
+import { type Cancel, now } from '../base/clock.js';
 import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore, isUnsupported } from '../base/errors.js';
+import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
 import type { PseudoTerminal } from '../host/host.js';
+import { host } from '../host/index.js';
 import type { Child } from '../host/launcher.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { Sequence, type Steps } from '../loop/sequence.js';
@@ -14,7 +16,7 @@ import type { StreamEvents } from '../output/stream-output.js';
 import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
 import { explainSetupFailure } from '../result/start-failure.js';
-import { beforeCallerEnds, type LastWill } from '../stop/caller-exit.js';
+import { beforeCallerEnds, type LastWill, type Testament } from '../stop/caller-exit.js';
 import { openTree, type Tree } from '../stop/tree.js';
 import { destroyInput, InputFeeder } from './input.js';
 import { abortedBy, watchLimits } from './limits.js';
@@ -36,10 +38,22 @@ export interface RunEvents {
 /** Once a run has been stopped, how long to wait for an exit status, and then for a slow tee. */
 const LAST_CHANCE_MS = 1000;
 
+const SHORT_COMMAND_MS = 4;
+
+/** Ends the wait of `#attendSoon`. Only its first call counts. */
+type Attend = (isNeeded: boolean) => void;
+
 const INTERRUPT_PATIENCE_MS = 1000;
 
 /** Ctrl-C has reached the command too, so it first gets a moment to end by itself. */
 const patienceFor = ({ killGrace }: ExecPlan): number => Math.min(killGrace, INTERRUPT_PATIENCE_MS);
+
+function isFollowedLive({ output, stdin, idleTimeout }: ExecPlan): boolean {
+  const isCopied = STREAM_NAMES.some((name) => output[name].passThrough || output[name].tees.length > 0);
+  return (
+    isCopied || (output.onLine ?? output.onText) !== undefined || stdin.from === 'input' || idleTimeout !== Infinity
+  );
+}
 
 /** One command or pipeline, from its start to its outcome. Every entry point is a layer over this. */
 export class Run {
@@ -54,6 +68,7 @@ export class Run {
   readonly #readers: Readers;
   readonly #mayStopLater: boolean;
   #patience = 0;
+  readonly #isLive: boolean;
   #feeder: InputFeeder | undefined;
   #cause: Cause | undefined;
   #thrown: Outcome['thrown'];
@@ -67,6 +82,7 @@ export class Run {
     this.#plan = plan;
     this.#loop = loop;
     this.#sequence = new Sequence(loop);
+    this.#isLive = events.onText !== undefined || isFollowedLive(plan);
     this.#mayStopLater = events.mayStopLater ?? false;
     this.stages = new Stages(plan, loop, {
       onChange: () => this.#stagesChanged(),
@@ -112,18 +128,21 @@ export class Run {
   *#steps(events: RunEvents): Steps {
     const startedAt = now();
     const will: LastWill = (loop, signal) => this.#endWithCaller(loop, signal);
-    const withdrawWill = beforeCallerEnds(will, this.#loop);
+    const testament = beforeCallerEnds(will, this.#loop);
+    // Before the launch. Process 1 would not even die of a signal.
+    if (process.pid === 1 || this.#isLive) testament.hearSignals();
     if (this.#plan.verbose) announceStart(this.#plan);
     this.#start();
     const idleMs = (): number => this.#readers.idleMs;
     const stopWatching = this.started
       ? watchLimits(this.#plan, this.#loop, idleMs, (cause) => this.#interrupt(cause))
       : ignore;
+    const attend = this.#attendSoon(testament);
     this.#feeder?.feed();
 
     yield* this.#awaitExit();
     this.#feeder?.close();
-    yield* this.#drain();
+    yield* this.#drain(attend);
     yield* this.#flush();
 
     stopWatching();
@@ -135,7 +154,7 @@ export class Run {
       wasSilent: this.#readers.wasSilent,
     };
     const durationMs = now() - startedAt;
-    withdrawWill(() => {
+    testament.withdraw(() => {
       const outcome = { ...ending, durationMs, output: this.#output.result() };
       if (this.#plan.verbose) announceEnd(this.#plan, outcome);
       events.onEnd(outcome);
@@ -146,7 +165,7 @@ export class Run {
     const { signal, launcher: wanted } = this.#plan;
     try {
       checkPassable(this.#plan.passFds);
-      fillClosedStdio();
+      if (!host().hasAllStdio?.()) fillClosedStdio();
       const launcher = chooseLauncher(wanted, this.#loop);
       if (signal?.aborted) this.#cause = abortedBy(signal);
       else this.#open();
@@ -178,7 +197,6 @@ export class Run {
       onError: (error) => this.#fail(ioFailure('could not be read from', error)),
     });
     this.#wiring.handOver();
-    this.#readers.adjustFlow();
     if (!this.#wiring.needsInputFirst) this.#feeder = this.#feed(children[0], this.#loop);
   }
 
@@ -188,6 +206,26 @@ export class Run {
     if (input === undefined || inlet === undefined) return undefined;
     const onFailure = (error: unknown): void => this.#fail(ioFailure('was stopped because its input failed', error));
     return new InputFeeder(input, inlet, loop, onFailure);
+  }
+
+  /**
+   * Watching the output and listening for signals cost a fifth of a short command, which is over before either matters.
+   * So they wait a moment, unless someone follows the command live.
+   */
+  #attendSoon(testament: Testament): Attend {
+    let cancel: Cancel | undefined = ignore;
+    const attend: Attend = (isNeeded) => {
+      if (cancel === undefined) return;
+      cancel();
+      cancel = undefined;
+      if (!isNeeded) return;
+      testament.hearSignals();
+      this.#tree.noteOutputs();
+      this.#readers.start();
+    };
+    if (this.#isLive) attend(true);
+    else cancel = this.#loop.timer(SHORT_COMMAND_MS, () => attend(true));
+    return attend;
   }
 
   #stagesChanged(): void {
@@ -207,9 +245,10 @@ export class Run {
   }
 
   /** First all that the command itself wrote; then, for a limited time, what its descendants write. */
-  *#drain(): Steps {
+  *#drain(attend: Attend): Steps {
     const [sequence, readers] = [this.#sequence, this.#readers];
     readers.commandExited();
+    attend(!readers.ended || this.#stopping === 'under way');
     yield* sequence.until(() => !readers.owesOutput || this.#interruption !== undefined);
     this.#cause ??= this.stages.fault;
     yield* sequence.until(() => readers.ended || this.#interruption !== undefined, this.#plan.drainTimeout);

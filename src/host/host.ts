@@ -18,6 +18,8 @@ export interface Host {
   /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
   readPipe(fd: number, into: Buffer): number | undefined;
   openTempFile(): TempFile;
+  /** A quick way to tell that descriptors 0, 1 and 2 are all open. */
+  readonly hasAllStdio?: () => boolean;
   readonly passesDescriptors: boolean;
   /** A FIFO can be opened before its writer has come, without seeming to be at its end. */
   readonly opensFifosEarly: boolean;

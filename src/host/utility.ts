@@ -10,7 +10,9 @@ type ChildProcessModule = typeof import('node:child_process');
 const isLoaded = (Reflect.get(realProcess, 'moduleLoadList') as string[] | undefined)?.includes(
   'NativeModule child_process',
 );
-const takenAtImport = isLoaded ? builtin<ChildProcessModule>('node:child_process') : undefined;
+const takenAtImport = isLoaded
+  ? builtin<ChildProcessModule>('node:child_process', ['spawn', 'exec', 'execFileSync'])
+  : undefined;
 
 export function childProcess(): ChildProcessModule {
   return takenAtImport ?? realProcess.getBuiltinModule('node:child_process');

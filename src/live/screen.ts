@@ -17,7 +17,7 @@ const BACKLOG = 256 * 1024;
 const [WRAP, TOP] = ['\x1b[0z', '\x1b[1z'];
 
 const xterm = lazy(() =>
-  evaluate<typeof import('@xterm/headless')>('@xterm/headless', xtermCode, {
+  evaluate<typeof import('@xterm/headless')>('@xterm/headless', xtermCode(), {
     globals: {
       setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
       clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),

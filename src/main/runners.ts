@@ -13,6 +13,6 @@ export function exitCodeInVitestError(error: unknown): number | undefined {
 export function withoutJestReport(intake: Intake): Intake {
   if (PROCESSES.length === 1) return intake;
   const isReport = (chunk: string | Buffer): boolean =>
-    typeof chunk === 'string' && /^.*●.*process\.exit called with "/.test(chunk);
+    typeof chunk === 'string' && /^.*\u25cf.*process\.exit called with "/.test(chunk);
   return { write: (chunk) => isReport(chunk) || intake.write(chunk) };
 }

@@ -104,7 +104,7 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
   onText: FUNCTION,
   label: {
     accepts: 'a non-empty string without control characters',
-    test: (value) => typeof value === 'string' && /^\P{Cc}+$/u.test(value),
+    test: (value) => typeof value === 'string' && /^[^\0-\x1f\x7f-\x9f]+$/.test(value),
   },
   stripFinalNewline: BOOLEAN,
   encoding: {

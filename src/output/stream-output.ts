@@ -1,4 +1,4 @@
-import type { BufferCharset, Codec } from '../base/encodings.js';
+import { type BufferCharset, type Codec, filteredCharset } from '../base/encodings.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
@@ -6,7 +6,7 @@ import { conceal } from './conceal.js';
 import { largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
-import { ByteFilter, filteredCharset, type TextFilter } from './text/filter.js';
+import { ByteFilter, type TextFilter } from './text/filter.js';
 import { Labeller } from './text/label.js';
 import { LineSplitter } from './text/lines.js';
 import { ProgressStripper } from './text/progress.js';

@@ -1,3 +1,4 @@
+import type { Cancel } from '../base/clock.js';
 import { realProcess } from '../base/realm.js';
 import { signalNumber } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
@@ -9,36 +10,49 @@ import { trapFatalSignals } from './traps.js';
 /** Does its work on `loop`, which runs to the end before the caller goes. `signal` is what is killing the caller. */
 export type LastWill = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
 
-/** Withdraws a will, and calls back once no listener is left on its account. */
-export type Withdraw = (onWithdrawn: () => void) => void;
+export interface Testament {
+  /** Until this is called, a signal kills the caller at once, and the watcher ends the tree. */
+  hearSignals(): void;
+  /** Calls back once no listener is left on its account. */
+  withdraw(onWithdrawn: () => void): void;
+}
 
 const wills = new Set<LastWill>();
 const withdrawing = new Set<LastWill>();
+const exitListener = Object.assign(() => executeWills(undefined), { [PASSIVE]: true });
 const signals = new FatalSignalListener(die);
 
 /** Runs `will` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
-export function beforeCallerEnds(will: LastWill, loop: Loop): Withdraw {
-  if (wills.size === 0) realProcess.on('exit', Object.assign(onExit, { [PASSIVE]: true }));
+export function beforeCallerEnds(will: LastWill, loop: Loop): Testament {
+  if (wills.size === 0) realProcess.on('exit', exitListener);
   wills.add(will);
   signals.resume();
-  const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
-  if (!loop.blocking) signals.start();
-
-  return (onWithdrawn) => {
-    disarmTraps?.();
-    withdrawing.add(will);
-    if (withdrawing.size === wills.size) signals.suspend();
-    loop.soon(() => {
-      withdrawing.delete(will);
-      wills.delete(will);
-      if (wills.size === 0) removeListeners();
-      onWithdrawn();
-    });
+  let disarmTraps: Cancel | undefined;
+  const forget = (): void => {
+    withdrawing.delete(will);
+    wills.delete(will);
+    if (wills.size === 0) removeListeners();
   };
-}
-
-function onExit(): void {
-  executeWills(undefined);
+  return {
+    hearSignals(): void {
+      if (loop.blocking) disarmTraps ??= trapFatalSignals(loop, die);
+      else signals.start();
+    },
+    withdraw(onWithdrawn: () => void): void {
+      disarmTraps?.();
+      if (!signals.isListening) {
+        forget();
+        onWithdrawn();
+        return;
+      }
+      withdrawing.add(will);
+      if (withdrawing.size === wills.size) signals.suspend();
+      loop.soon(() => {
+        forget();
+        onWithdrawn();
+      });
+    },
+  };
 }
 
 function die(signal: NodeJS.Signals): void {
@@ -62,6 +76,6 @@ function executeWills(signal: NodeJS.Signals | undefined): void {
 }
 
 function removeListeners(): void {
-  realProcess.off('exit', onExit);
+  realProcess.off('exit', exitListener);
   signals.stop();
 }

@@ -19,7 +19,7 @@ export class FatalSignalListener {
    */
   readonly #originals = new Map<NodeJS.Signals, () => Override>();
   readonly #suspended = new Map<NodeJS.Signals, Override>();
-  #listening = false;
+  isListening = false;
 
   constructor(onFatal: OnFatal) {
     // A real signal comes with its number, or under Deno with its name alone. What `process.emit` sends would have killed nobody.
@@ -29,8 +29,8 @@ export class FatalSignalListener {
   }
 
   start(): void {
-    if (this.#listening) return;
-    this.#listening = true;
+    if (this.isListening) return;
+    this.isListening = true;
     const dispositions = ownDispositions();
     for (const signal of FATAL_SIGNALS) {
       if (dispositions && realProcess.listenerCount(signal) === 0)
@@ -45,7 +45,7 @@ export class FatalSignalListener {
    * so that one more turn of the loop delivers all there is.
    */
   suspend(): void {
-    for (const [signal, useOriginal] of this.#listening ? this.#originals : []) {
+    for (const [signal, useOriginal] of this.isListening ? this.#originals : []) {
       if (realProcess.listenerCount(signal) === 1 && !this.#suspended.has(signal))
         this.#suspended.set(signal, useOriginal());
     }
@@ -57,8 +57,8 @@ export class FatalSignalListener {
   }
 
   stop(): void {
-    if (!this.#listening) return;
-    this.#listening = false;
+    if (!this.isListening) return;
+    this.isListening = false;
     for (const signal of FATAL_SIGNALS) {
       realProcess.off(signal, this.#listener);
       if (realProcess.listenerCount(signal) === 0) this.#originals.get(signal)?.();

@@ -1,4 +1,5 @@
 import { now } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
 import { type Loop, retry } from '../base/waiting.js';
 import type { Job, JobTrees, ProcessTable, ScannedTrees } from '../host/host.js';
 import { host } from '../host/index.js';
@@ -10,6 +11,8 @@ import { enterInLedger, type LedgerEntry } from './watcher.js';
 export interface Tree {
   /** To be called before the first launch. From then on it ends if the caller does, however that comes about. */
   guard(): void;
+  /** Lets an orphan be found by the output that it holds, even after the caller has gone. */
+  noteOutputs(): void;
   /** To be called when a command has started or been reaped. */
   rootsChanged(): void;
   end(policy: StopPolicy, loop: Loop, onGone: () => void): void;
@@ -50,16 +53,22 @@ function scannedTree(trees: ScannedTrees, { roots, marker, outputs }: TreeFacts,
   let entry: LedgerEntry | undefined;
   const targetOf = (output: number | string): string[] | string =>
     typeof output === 'string' ? output : (table.targetOf?.(process.pid, output) ?? []);
+  const lasting = [marker];
   const disown = (): void => entry?.remove();
   return {
     guard(): void {
-      // Only a pipe's name is sure to mean the same once we have gone.
-      const pipes = outputs()
-        .flatMap(targetOf)
-        .filter((target) => target.startsWith('pipe:'));
-      entry = enterInLedger(trees, [marker, ...pipes], policy);
+      entry = enterInLedger(trees, lasting, policy);
     },
-    rootsChanged: () => entry?.update(roots()),
+    noteOutputs(): void {
+      // Only a pipe's name is sure to mean the same once we have gone.
+      lasting.push(
+        ...outputs()
+          .flatMap(targetOf)
+          .filter((target) => target.startsWith('pipe:')),
+      );
+      entry?.update(lasting, roots());
+    },
+    rootsChanged: () => entry?.update(lasting, roots()),
     end(finalPolicy: StopPolicy, loop: Loop, onGone: () => void): void {
       const marks = (): string[] => [marker, ...outputs().flatMap(targetOf)];
       endTree({ roots, parent: process.pid, marks }, finalPolicy, scannerFor(table, loop), loop, onGone);
@@ -83,6 +92,7 @@ function jobTree(trees: JobTrees, { roots }: TreeFacts): Tree {
     guard(): void {
       job = trees.openJob();
     },
+    noteOutputs: ignore,
     rootsChanged(): void {
       for (const pid of roots()) if (!added.has(pid) && added.add(pid)) job?.add(pid);
     },

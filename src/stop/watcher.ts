@@ -27,7 +27,7 @@ const IDLE_MS = 50;
 
 /** A run's line in the ledger. Updating it does not wake the watcher, so that a command pays only for the write. */
 export interface LedgerEntry {
-  update(pids: number[]): void;
+  update(marks: string[], pids: number[]): void;
   /** Removing twice is harmless. */
   remove(): void;
 }
@@ -42,21 +42,22 @@ class Watcher {
 
   constructor(trees: ScannedTrees) {
     const { PATH = '/usr/bin:/bin', LD_LIBRARY_PATH } = process.env;
-    const env = { PATH, REAPER: reaperCode, DENO_NO_UPDATE_CHECK: '1', ...(LD_LIBRARY_PATH && { LD_LIBRARY_PATH }) };
+    const env = { PATH, REAPER: reaperCode(), DENO_NO_UPDATE_CHECK: '1', ...(LD_LIBRARY_PATH && { LD_LIBRARY_PATH }) };
     const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evaluator()];
     this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
     // The idle check keeps nothing alive, and no other thread would reap a worker's child.
     if (!isMainThread) realProcess.on('beforeExit', this.#dismiss);
   }
 
-  enter(marks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
+  enter(firstMarks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
     let line: number | undefined = this.#freeLines.pop() ?? this.#lineCount++;
-    const start = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} `;
-    const update = (pids: number[]): void =>
-      this.#write(line, `${(start + pids.slice(0, MOST_PIDS).join(' ')).padEnd(LINE_SIZE - 1)}\n`);
+    const update = (marks: string[], pids: number[]): void => {
+      const text = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
+      this.#write(line, `${text.padEnd(LINE_SIZE - 1)}\n`);
+    };
     this.#wasUsed = true;
     // Before the launch, as the command may be the very thing that kills the caller.
-    update([]);
+    update(firstMarks, []);
     return {
       update,
       remove: () => {

@@ -14,7 +14,7 @@ const helper = new HelperThread<LaunchTask, Started | Exit>(launchThread);
  * no live output, no SIGKILL and no end to the tree. A helper thread starts the command and waits for it in its place.
  */
 export function launchWithExecaBlocking(request: LaunchRequest, loop: Loop, events: LaunchEvents): Child {
-  const job = helper.submit({ execaCode, request });
+  const job = helper.submit({ execaCode: execaCode(), request });
   let started = job.receive() as Started | undefined;
   while (started === undefined) {
     sleep(0.2);

@@ -6,7 +6,7 @@ import { startWithExeca } from './start.js';
 
 /** The portable launcher. */
 export function launchWithExeca(request: LaunchRequest, _loop: Loop, events: LaunchEvents): Child {
-  const child = startWithExeca(execaCode, request);
+  const child = startWithExeca(execaCode(), request);
   if (child.pid === undefined) {
     child.once('error', events.onStartError);
     return { pid: undefined, abandon: ignore };

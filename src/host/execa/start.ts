@@ -26,7 +26,10 @@ export function startWithExeca(code: string, request: LaunchRequest): ChildProce
   for (let fd = 3; fd <= Math.max(...passFds); fd += 1) stdio.push(passFds.includes(fd) ? fd : 'ignore');
   execa ??= evaluate<typeof import('execa')>('execa', code, {
     modules: {
-      child_process: { ...childProcess(), spawn: ((...call) => currentSpawn(...call)) satisfies Spawn },
+      child_process: {
+        ...realProcess.getBuiltinModule('node:child_process'),
+        spawn: ((...call) => currentSpawn(...call)) satisfies Spawn,
+      },
       // It looks for an IPC channel as it loads, and in a worker of Deno's the look throws.
       process: Object.create(realProcess, { channel: { value: undefined } }),
     },

@@ -5,10 +5,11 @@ import { lazy } from '../../base/evaluate.js';
 import type { Host, Readiness, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
 import type { Koffi } from '../koffi.js';
 import { NATIVE_LAUNCHER, type Program } from '../launcher.js';
+import { openAll } from '../open-all.js';
 import { posixCommands, resolveProgram } from '../posix/commands.js';
-import { openAll, openFifos } from '../posix/fifos.js';
+import { openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
-import { findLibc, pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { findLibc, POSIX, pollDescriptors, readWithLibc } from '../posix/libc.js';
 import { withLinuxExtras } from './descriptor-control.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
 import { bindLinuxLibc, LINUX, type LinuxLibc } from './libc.js';
@@ -49,6 +50,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
       },
     },
     openPipes: (uses) => openAll(uses, (use) => openAnonymousPipe(libc, use)),
+    hasAllStdio: () => [0, 1, 2].every((fd) => libc.fcntl(fd, POSIX.F_GETFD, 0) >= 0),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),

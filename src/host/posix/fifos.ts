@@ -5,6 +5,7 @@ import { closePipe, O_NONBLOCK, openFile, type Pipe } from '../../base/descripto
 import { isOutOfDescriptors } from '../../base/errors.js';
 import { denoAllows } from '../deno.js';
 import type { PipeUse, SystemPipe } from '../host.js';
+import { openAll } from '../open-all.js';
 import { runUtility } from '../utility.js';
 
 /** Adds to a FIFO while it still has its name. */
@@ -21,21 +22,6 @@ export function openFifos(uses: PipeUse[], equip?: Equip): SystemPipe[] | undefi
   } catch (error) {
     if (isOutOfDescriptors(error)) throw error;
     return undefined;
-  }
-}
-
-/** Opens all or none. */
-export function openAll(uses: PipeUse[], open: (use: PipeUse, index: number) => SystemPipe): SystemPipe[] {
-  const pipes: SystemPipe[] = [];
-  try {
-    for (const [index, use] of uses.entries()) pipes.push(open(use, index));
-    return pipes;
-  } catch (error) {
-    for (const pipe of pipes) {
-      closePipe(pipe);
-      pipe.release?.();
-    }
-    throw error;
   }
 }
 

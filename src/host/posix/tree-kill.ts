@@ -6,7 +6,7 @@ import { denoAllows } from '../deno.js';
 import { childProcess } from '../utility.js';
 
 const treeKillPackage = lazy(() =>
-  evaluate<typeof import('tree-kill')>('tree-kill', treeKillCode, { modules: { child_process: childProcess() } }),
+  evaluate<typeof import('tree-kill')>('tree-kill', treeKillCode(), { modules: { child_process: childProcess() } }),
 );
 
 export function signalWithTreeKill(roots: number[], signal: NodeJS.Signals, onSent: () => void): boolean {

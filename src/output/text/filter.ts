@@ -1,15 +1,10 @@
 import buffer from 'node:buffer';
-import { type BufferCharset, isBufferCharset } from '../../base/encodings.js';
+import { type BufferCharset, filteredCharset } from '../../base/encodings.js';
 import { BufferDecoder, createDecoder, type Decoder } from './decode.js';
 
 /** Changes text as it arrives. It may hold some back, until the `last` push. */
 export interface TextFilter {
   push(text: string, last: boolean): string;
-}
-
-/** Node cannot write the other WHATWG encodings, so filtering turns them into UTF-8. */
-export function filteredCharset(charset: string): BufferCharset {
-  return isBufferCharset(charset) ? charset : 'utf8';
 }
 
 /** Runs text filters over bytes. What they leave alone stays byte for byte, even if it is not text at all. */

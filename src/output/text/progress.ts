@@ -7,7 +7,8 @@ const FOLD_AT = 65_536;
 
 /** A CR, a backspace, a move along the line, or an erasure that reaches left of the cursor. */
 const REDRAW = /\r|\x08|\x1b\[\d*[DG]|\x1b\[[12]K/;
-const TOKEN = /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|[^\x1b]\p{M}*|\x1b/gu;
+const TOKEN =
+  /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|[^\x1b][\u0300-\u036f\ufe0f]*|\x1b/gu;
 
 /** Keeps, of a line that was redrawn, what a terminal would show at last. A line is held back until it ends. */
 export class ProgressStripper implements TextFilter {

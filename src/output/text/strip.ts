@@ -3,7 +3,7 @@ import { evaluate, lazy } from '../../base/evaluate.js';
 import { LONGEST_SEQUENCE } from './escapes.js';
 import type { TextFilter } from './filter.js';
 
-const stripAnsiPackage = lazy(() => evaluate<typeof import('strip-ansi')>('strip-ansi', stripAnsiCode));
+const stripAnsiPackage = lazy(() => evaluate<typeof import('strip-ansi')>('strip-ansi', stripAnsiCode()));
 
 /** These begin control strings too, but are far more often wrongly decoded text, which must not be swallowed. */
 const EIGHT_BIT_INTRODUCER = /[\x90\x98\x9d-\x9f]/;
