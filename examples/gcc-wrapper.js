@@ -1,18 +1,22 @@
-// Runs gcc, hides "unused" warnings as they come, and keeps everything in a log.
+// Runs gcc with its colours live, keeps a clean log, and counts the warnings.
 // Run it with: node examples/gcc-wrapper.js build.log -Wall -Wextra -fsyntax-only examples/files/warns.c
 import { captureExec } from 'capture-exec';
 
 const [log, ...args] = process.argv.slice(2);
+let warnings = 0;
 
-const result = await captureExec('gcc', ['-fno-diagnostics-show-caret', ...args], {
+const result = await captureExec('gcc', args, {
+  terminal: true,
   merge: true,
+  passThrough: true,
   stdout: 'discard',
   stripAnsi: true,
+  stripProgress: true,
   tee: log,
-  onLine: (line) => line.includes('[-Wunused') || console.error(line),
+  onLine(line) {
+    if (line.includes(': warning: ')) warnings += 1;
+  },
 });
 
-if (!result.success) {
-  console.error(`${result.failure.message}\nThe whole output is in ${log}`);
-  process.exitCode = result.exitCode || 1;
-}
+console.error(result.success ? `${warnings} warnings; see ${log}` : `${result.failure.message}; see ${log}`);
+process.exitCode = result.success ? 0 : result.exitCode || 1;

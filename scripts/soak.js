@@ -4,7 +4,15 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { capture, captureExec, captureExecSync, capturePipeline, startExec } from 'capture-exec';
+import {
+  capture,
+  captureExec,
+  captureExecSync,
+  captureMain,
+  capturePipeline,
+  startExec,
+  startTerminal,
+} from 'capture-exec';
 
 const [SEED = 1, RUNS = 20_000] = process.argv.slice(2).map(Number);
 const AT_A_TIME = 64;
@@ -92,6 +100,23 @@ const kinds = {
   async captured(options, _n, id) {
     assert.equal((await capture(() => captureExec('echo', [id], { ...options, passThrough: true }))).stdout, `${id}\n`);
   },
+  async terminal(options, n) {
+    const result = await captureExec('seq', [String(n * 5)], { ...options, terminal: true });
+    assert.ok(result.stdout === numbers(n * 5));
+  },
+  async interactive(options, _n, id) {
+    const running = await startTerminal('head', ['-1'], options);
+    await running.type(`${id}\n`);
+    assert.deepEqual([(await running.result).success, await running.screen()], [true, `${id}\n${id}`]);
+  },
+  async main(_options, n, id) {
+    const program = async ([word]) => {
+      console.log(word, String(await process.stdin.toArray()));
+      process.exit(n % 4);
+    };
+    const { stdout, exitCode } = await captureMain(program, [id], { input: id });
+    assert.deepEqual([stdout, exitCode], [`${id} ${id}\n`, n % 4]);
+  },
   blocking: (options, _n, id) => assert.equal(captureExecSync('echo', [id], options).stdout, `${id}\n`),
 };
 
@@ -114,7 +139,7 @@ async function runRound(round) {
 }
 
 async function measure() {
-  // Time for the helper thread to leave.
+  // Time for the helper thread and the watcher to leave.
   await delay(500);
   globalThis.gc();
   const { heapUsed, rss } = process.memoryUsage();

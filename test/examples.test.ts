@@ -23,14 +23,31 @@ test('sed-and-gcc shows the failure when there is no gcc', async () => {
   });
 });
 
-test.skipIf(!hasGcc)('gcc-wrapper filters what it shows, logs it all, and hands on the exit code', async () => {
+test.skipIf(!hasGcc)('gcc-wrapper shows colours, logs without them, and hands on the exit code', async () => {
   const log = scratchFile();
   const wrap = (file) =>
     play([example('gcc-wrapper.js'), log, '-Wall', '-Wextra', '-fsyntax-only', example(`files/${file}`)]);
-  const { code, stderr } = await wrap('warns.c');
-  expect([code, stderr.includes('-Wsign-compare'), stderr.includes('-Wunused')]).toEqual([0, true, false]);
-  expect(read(log)).toContain('-Wunused');
+  expect(await wrap('warns.c')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/\x1b\[.*-Wsign-compare/),
+    stderr: expect.stringMatching(/^[1-9] warnings/),
+  });
+  expect([read(log).includes('[-Wunused'), read(log).includes('\x1b')]).toEqual([true, false]);
   expect((await wrap('broken.c')).code).toBe(1);
+});
+
+test.skipIf(!hasGcc)('ci-jobs labels and logs its jobs, and the first failure stops the rest', async () => {
+  const log = scratchFile();
+  const jobs = (source, SLOW_SECONDS) => play([example('ci-jobs.js'), log, source], undefined, { SLOW_SECONDS });
+  expect(await jobs('warns.c', '0')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/compile +ok.*todo +ok.*slow +ok/s),
+  });
+  expect([read(log).includes('[slow] finished\n'), /^\[compile\] .*warning/m.test(read(log))]).toEqual([true, true]);
+  expect(await jobs('broken.c', '50')).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/compile +exit-code.*slow +aborted/s),
+  });
 });
 
 test('ci-gate passes', async () => {

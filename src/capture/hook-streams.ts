@@ -4,7 +4,7 @@ import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { containEnding, isFunction, later } from './contain-ending.js';
 import { divert, divertConsoleStream, Twin } from './divert.js';
 import { type Method, patch } from './patch.js';
-import { type Intake, route, type Scope } from './scope.js';
+import { type Frame, type Intake, route, type Scope } from './scope.js';
 
 /** Sends each write to `process.stdout` and `process.stderr` to the capture that caused it, if any. */
 export function hookStreams(scope: Scope): Cancel[] {
@@ -19,14 +19,20 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
   const target = (): Intake | StreamName => route(context.getStore(), name);
   const isDiverted = (): boolean => target() !== name;
 
+  // Routing is most of the cost of a small write, and a frame's own intake stays the same while it is active.
+  let known: { frame: Frame; intake: Intake } | undefined;
   const write: Method = (chunk, encoding, callback) => {
-    const to = target();
-    const isPlainText = typeof chunk === 'string' && encoding === undefined && callback === undefined;
-    if (isPlainText && typeof to !== 'string' && twin.realState.defaultEncoding === 'utf8') {
-      to.write(chunk);
-      return true;
+    const frame = context.getStore();
+    if (known?.frame !== frame) {
+      const intake =
+        twin.realState.defaultEncoding === 'utf8' ? frame?.intakes[frame.merges ? 'stdout' : name] : undefined;
+      known = frame && intake && { frame, intake };
     }
-    return writeTo(to, chunk, encoding, callback);
+    if (typeof chunk !== 'string' || encoding !== undefined || callback !== undefined || !known?.frame.active) {
+      return writeTo(route(frame, name), chunk, encoding, callback);
+    }
+    known.intake.write(chunk);
+    return true;
   };
   const writeTo = (to: Intake | StreamName, ...args: unknown[]): unknown => {
     const [chunk, encoding] = args;
@@ -43,8 +49,10 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
   // These act on the real stream. What is captured is never corked, but has the stream's encoding.
   const onRealStream =
     (original: Method): Method =>
-    (...args) =>
-      context.run(undefined, () => original.apply(stream, args));
+    (...args) => {
+      known = undefined;
+      return context.run(undefined, () => original.apply(stream, args));
+    };
   return [
     patch(stream, 'write', () => write),
     ...['cork', 'uncork', 'setDefaultEncoding'].map((method) => patch(stream, method, onRealStream)),

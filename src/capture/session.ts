@@ -9,12 +9,10 @@ import type { CapturePlan } from '../options/plan-capture.js';
 import { concealError } from '../output/conceal.js';
 import { Output, type OutputEvents, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
+import { TextBatch } from './batch.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptors/descriptor-level.js';
 import { joinScope, leaveScope } from './hooks.js';
 import { currentScope, type Frame, type Intake, rescueFrames, route, runIn, type Scope } from './scope.js';
-
-/** Text that nobody is waiting for is encoded in batches of this size, which is much faster than write by write. */
-const BATCH_CHARS = 8192;
 
 /** What can go wrong besides the function itself. */
 export type Faults = Pick<OutputEvents, 'onThrow' | 'onTeeError' | 'onOverflow'>;
@@ -33,7 +31,7 @@ export class Session implements Frame {
   /** A synchronous function gives the event loop no turn, so tees are written on the spot. */
   readonly #loop = new BlockingLoop();
   readonly #output: Output;
-  readonly #batchFlushers: (() => void)[] = [];
+  readonly #batches: TextBatch[] = [];
   #descriptors: DescriptorLevel | undefined;
   #onProgress: () => void = ignore;
 
@@ -61,7 +59,7 @@ export class Session implements Frame {
   /** Completes the output, and drops whatever is written from now on. */
   mute(): void {
     rescueFrames(this.#scope, this);
-    for (const flush of this.#batchFlushers) flush();
+    for (const batch of this.#batches) batch.flush();
     this.#descriptors?.inOrder(ignore);
     this.#outside(() => this.#output.end());
   }
@@ -88,7 +86,7 @@ export class Session implements Frame {
     if (!this.active) return;
     this.active = false;
     try {
-      for (const flush of this.#batchFlushers) flush();
+      for (const batch of this.#batches) batch.flush();
       this.#descriptors?.close();
       this.#outside(() => this.#output.end());
     } finally {
@@ -126,24 +124,9 @@ export class Session implements Frame {
     if (descriptors) return { write: (chunk) => descriptors.inOrder(() => forward(chunk)) };
     if (stream.isLive) return { write: forward };
 
-    let batch = '';
-    const flush = (): void => {
-      if (batch !== '') stream.write(Buffer.from(batch));
-      batch = '';
-    };
-    this.#batchFlushers.push(flush);
-    return {
-      write(chunk: string | Buffer): void {
-        if (typeof chunk === 'string') {
-          batch += chunk;
-          // Half a surrogate pair must not find its other half in the next write.
-          if (batch.length >= BATCH_CHARS || (chunk.charCodeAt(chunk.length - 1) & 0xfc00) === 0xd800) flush();
-        } else {
-          flush();
-          stream.write(chunk);
-        }
-      },
-    };
+    const batch = new TextBatch(stream);
+    this.#batches.push(batch);
+    return batch;
   }
 
   #forward(stream: StreamOutput, bytes: Buffer, served?: Sink[]): void {

@@ -13,7 +13,10 @@ function isAvailable(use) {
   }
 }
 
-module.exports = async function exercise({ capture, captureExec, captureExecSync }, { matchers }) {
+module.exports = async function exercise(
+  { capture, captureExec, captureExecSync, captureMain, startTerminal },
+  { matchers },
+) {
   for (const run of [captureExec, captureExecSync]) {
     for (const launcher of ['auto', 'execa']) {
       const sed = await run('sed', ['s#b#batman#'], {
@@ -43,5 +46,12 @@ module.exports = async function exercise({ capture, captureExec, captureExecSync
     isAvailable(() => capture(() => {}, { level: 'fd' })),
     native,
   );
+  expectEqual((await captureMain(() => console.log('main') || process.exit(3))).failure.message.endsWith('main'), true);
+  if (native) {
+    const terminal = await startTerminal('head', ['-1']);
+    await terminal.type('typed\n');
+    await terminal.result;
+    expectEqual(await terminal.screen(), 'typed\ntyped');
+  }
   return `works, native: ${native}`;
 };
