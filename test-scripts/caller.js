@@ -115,7 +115,10 @@ await playScenario({
     const onLine = () => heard.push(once(process, 'SIGTERM')) && briefly();
     const { success } = captureExecSync('sh', ['-c', 'echo; sleep 0.1'], { ...options, onLine });
     process.kill(process.pid, 'SIGTERM');
-    await Promise.all([heard[0], delay(10)]);
+    // A signal listener keeps nothing alive.
+const alive = setTimeout(() => {}, 20_000);
+await heard[0];
+clearTimeout(alive);
     return { success };
   },
   async manyTimeouts({ count, options }) {
@@ -149,13 +152,11 @@ await playScenario({
     await worker.terminate();
     return { stdout, open: later.filter((fd) => fs.existsSync(`/proc/self/fd/${fd}`)).length };
   },
+  /** Terminates the worker when stdin gives anything, and stays until its end. */
   async terminatesWorker(input) {
-    const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)], stdout: true });
-    let printed = '';
-    while (!printed.includes('ready')) printed += await once(worker.stdout, 'data');
-    await worker.terminate();
-    process.stdout.write(printed);
-    await once(process.stdin.resume(), 'end');
+    const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)] });
+    await once(process.stdin, 'data');
+    await Promise.all([worker.terminate(), once(process.stdin, 'end')]);
   },
   async floodedTerminal({ bytes }) {
     const flood = async (size) => {

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { HELP } from '../src/cli/flags.js';
 import * as library from '../src/index.js';
-import { CAPTURE_RULES, EXEC_RULES } from '../src/options/rules.js';
+import { CAPTURE_RULES, EXEC_RULES, MAIN_RULES, TERMINAL_RULES } from '../src/options/rules.js';
 import { fromRoot, play, read, scratch } from './support/index.js';
 
 const pages = ['README.md', ...fs.readdirSync(fromRoot('docs')).map((name) => `docs/${name}`)];
@@ -18,15 +18,18 @@ test('every example in the manual compiles against the published types', async (
       return file;
     }),
   );
+  fs.copyFileSync(fromRoot('examples/harness/app.js'), path.join(folder, 'app.js'));
   const paths = {
     'capture-exec': [fromRoot('dist/esm/index.d.ts')],
     'capture-exec/matchers': [fromRoot('dist/esm/testing/matchers.d.ts')],
+    commander: [fromRoot('node_modules/commander/typings/index.d.ts')],
     vitest: [fromRoot('node_modules/vitest/dist/index.d.ts')],
   };
   const typeRoots = [fromRoot('node_modules/@types')];
   const compilerOptions = {
     strict: true,
     noEmit: true,
+allowJs: true,
     skipLibCheck: true,
     module: 'nodenext',
     types: ['node'],
@@ -49,7 +52,7 @@ test('the API page has every export, option, failure and warning', () => {
     /(?:type FailureKind =|kind:)([^;]*);/.exec(textOf(file))[1].match(/[a-z-]+/g),
   );
   expect(kinds).toHaveLength(11);
-  const names = [...Object.keys({ ...library, ...EXEC_RULES, ...CAPTURE_RULES }), ...kinds];
+  const names = [...Object.keys({ ...library, ...EXEC_RULES, ...CAPTURE_RULES, ...MAIN_RULES, ...TERMINAL_RULES }), ...kinds];
   expect(names.filter((name) => !textOf('docs/api.md').includes(`\`${name}`))).toEqual([]);
 });
 
@@ -57,7 +60,8 @@ test('the CLI page has every flag', () => {
   expect(HELP.match(/--[a-z-]+/g).filter((flag) => !textOf('docs/cli.md').includes(flag))).toEqual([]);
 });
 
-test('every link leads to a file and a heading', () => {
+test('every link leads to a heading of a file that is published', () => {
+  const published = ['README.md', 'LICENSE', ...JSON.parse(textOf('package.json')).files];
   const slugsOf = (page) =>
     Array.from(textOf(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
       title
@@ -68,7 +72,8 @@ test('every link leads to a file and a heading', () => {
   const broken = pages.flatMap((page) =>
     Array.from(textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)).flatMap(([link, file, heading]) => {
       const target = file ? path.join(path.dirname(page), file) : page;
-      return fs.existsSync(fromRoot(target)) && (!heading || slugsOf(target).includes(heading))
+      const isPublished = published.includes(target.split(path.sep)[0]);
+return isPublished && fs.existsSync(fromRoot(target)) && (!heading || slugsOf(target).includes(heading))
         ? []
         : `${page} ${link}`;
     }),

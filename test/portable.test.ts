@@ -8,13 +8,6 @@ test('the checks that any system can run pass', async () => {
   expect(await play([script('portable/smoke.js')])).toMatchObject(PASSED);
 });
 
-test('the portable suite passes', async () => {
-  expect(await play(['--test-reporter=tap', script('portable/index.js')])).toMatchObject({
-    code: 0,
-    stdout: expect.stringMatching(/# pass [1-9]\d+\n# fail 0/),
-  });
-}, 180_000);
-
 // This shows which of our own paths are taken. It says nothing of how those systems answer.
 test.runIf(process.platform === 'linux').each(['darwin', 'win32'])(
   'posing as %s, nothing of Linux is reached',

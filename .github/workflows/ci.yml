@@ -17,7 +17,7 @@ jobs:
           node-version: 20
       - run: bash .ci/run
 
-  # Most of the suite needs GNU tools and /proc. These are the parts that need only Node.
+  # Most of the suite needs GNU tools and /proc. The portable suite needs only Node.
   portable:
     strategy:
       fail-fast: false

@@ -45,7 +45,7 @@ describe('the package', () => {
       path.join(project, 'node_modules/capture-exec/dist/THIRD-PARTY-NOTICES.txt'),
       'utf8',
     );
-    for (const name of ['execa', 'tree-kill', 'strip-ansi', 'ansi-regex'])
+    for (const name of ['execa', 'tree-kill', 'strip-ansi', 'ansi-regex', '@xterm/headless'])
       assert.match(notices, new RegExp(`^${name} .*\n\n.*`, 'm'));
   });
 
@@ -156,7 +156,7 @@ describe('test runners and their mocks', () => {
     );
   });
   test("node:test's timers and spies", () => expectWorks(project, NATIVE, NODE, '--no-warnings', 'mocked.mjs'));
-  test('bun test', () => assert.match(run(project, bun(), 'test', './bun.test.ts').stderr, /2 pass/));
+  test('bun test', () => assert.match(run(project, bun(), 'test', './bun.test.ts').stderr, /3 pass/));
 });
 
 describe('other runtimes', () => {

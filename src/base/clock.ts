@@ -7,15 +7,28 @@ export type Cancel = () => void;
 
 const { uptime } = realProcess;
 
-/** Monotonic milliseconds. Unlike `hrtime` and `performance`, `uptime` is left alone by fake timers. */
+/** What has been waited out while the clock stood still. */
+let unseenMs = 0;
+
+/** Monotonic milliseconds. Unlike `hrtime` and `performance`, `uptime` is left alone by most fake timers. */
 export function now(): number {
-  return uptime() * 1000;
+  return uptime() * 1000 + unseenMs;
+}
+
+/** Bun's fake timers stop every clock. Returns what to call once `ms` have really passed, which then counts them. */
+export function beginWait(ms: number): () => void {
+  const [began, unseenBefore] = [uptime(), unseenMs];
+  return () => {
+    if (uptime() === began) unseenMs = Math.max(unseenMs, unseenBefore + ms);
+  };
 }
 
 const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 
 export function sleep(ms: number): void {
+  const waited = beginWait(ms);
   Atomics.wait(neverNotified, 0, 0, ms);
+  waited();
 }
 
 /** Node's own class. A DOM emulation replaces the global with one whose signals Node refuses. */

@@ -1,4 +1,4 @@
-import { type Cancel, now, sleep } from '../base/clock.js';
+import { beginWait, type Cancel, now, sleep } from '../base/clock.js';
 import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
 import type { Readiness } from '../host/host.js';
 import { host } from '../host/index.js';
@@ -56,7 +56,9 @@ export class BlockingLoop implements Loop {
       sleep(ms);
       return;
     }
+    const waited = beginWait(ms);
     const ready = host().awaitDescriptors?.(watchers, ms);
+    if (!ready?.includes(true)) waited();
     for (const [index, watcher] of watchers.entries()) {
       if (ready?.[index] && this.#watchers.has(watcher)) watcher.attempt();
     }

@@ -1,5 +1,5 @@
 import asyncHooks from 'node:async_hooks';
-import { type Cancel, now, realTimers } from '../base/clock.js';
+import { beginWait, type Cancel, now, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
 import { host } from '../host/index.js';
@@ -35,9 +35,15 @@ export class EventLoop implements Loop {
     const check = (): void => {
       if (cancelled) return;
       const remaining = due - now();
-      if (remaining > 0.1) cancelTimeout = realTimers.after(Math.min(Math.ceil(remaining), LONGEST_TIMER_MS), check);
+      const waited = beginWait(Math.min(remaining, LONGEST_TIMER_MS));
+      const after = (next: () => void) => (): void => {
+        waited();
+        next();
+      };
+      if (remaining > 0.1)
+        cancelTimeout = realTimers.after(Math.min(Math.ceil(remaining), LONGEST_TIMER_MS), after(check));
       // Two turns: what the first one's poll finds is handled before the second ends.
-      else this.soon(() => this.soon(fire));
+      else this.soon(() => this.soon(after(fire)));
     };
     check();
     return () => {

@@ -63,8 +63,10 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
   });
 
   test('the tree ends when its worker thread is terminated', async () => {
-    const caller = start('terminatesWorker', TREE);
-    await expectTreeEnds(await caller.printed('ready'));
+    const caller = start('terminatesWorker', TREE, { passThrough: false, tee: 1 });
+    const printed = await caller.printed('ready');
+    caller.subprocess.stdin.write('now');
+    await expectTreeEnds(printed);
     caller.subprocess.stdin.end();
     expect((await caller.ended).code).toBe(0);
   });
