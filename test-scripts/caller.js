@@ -116,9 +116,9 @@ await playScenario({
     const { success } = captureExecSync('sh', ['-c', 'echo; sleep 0.1'], { ...options, onLine });
     process.kill(process.pid, 'SIGTERM');
     // A signal listener keeps nothing alive.
-const alive = setTimeout(() => {}, 20_000);
-await heard[0];
-clearTimeout(alive);
+    const alive = setTimeout(() => {}, 20_000);
+    await heard[0];
+    clearTimeout(alive);
     return { success };
   },
   async manyTimeouts({ count, options }) {

@@ -29,7 +29,7 @@ test('every example in the manual compiles against the published types', async (
   const compilerOptions = {
     strict: true,
     noEmit: true,
-allowJs: true,
+    allowJs: true,
     skipLibCheck: true,
     module: 'nodenext',
     types: ['node'],
@@ -52,7 +52,10 @@ test('the API page has every export, option, failure and warning', () => {
     /(?:type FailureKind =|kind:)([^;]*);/.exec(textOf(file))[1].match(/[a-z-]+/g),
   );
   expect(kinds).toHaveLength(11);
-  const names = [...Object.keys({ ...library, ...EXEC_RULES, ...CAPTURE_RULES, ...MAIN_RULES, ...TERMINAL_RULES }), ...kinds];
+  const names = [
+    ...Object.keys({ ...library, ...EXEC_RULES, ...CAPTURE_RULES, ...MAIN_RULES, ...TERMINAL_RULES }),
+    ...kinds,
+  ];
   expect(names.filter((name) => !textOf('docs/api.md').includes(`\`${name}`))).toEqual([]);
 });
 
@@ -73,7 +76,7 @@ test('every link leads to a heading of a file that is published', () => {
     Array.from(textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)).flatMap(([link, file, heading]) => {
       const target = file ? path.join(path.dirname(page), file) : page;
       const isPublished = published.includes(target.split(path.sep)[0]);
-return isPublished && fs.existsSync(fromRoot(target)) && (!heading || slugsOf(target).includes(heading))
+      return isPublished && fs.existsSync(fromRoot(target)) && (!heading || slugsOf(target).includes(heading))
         ? []
         : `${page} ${link}`;
     }),

@@ -95,18 +95,18 @@ describe.each(launchers)('%s', (launcher) => {
 
   test.each(['fail', 'truncate'])("late readers get large output whole, under overflow: '%s'", async (overflow) => {
     const maxBuffer = overflow === 'fail' ? undefined : 5e6;
-    const running = await start(...sh('seq -f "%.0f€" 900000'), { overflow, maxBuffer });
+    const running = await start(...sh('seq -f "%099.0f€" 90000'), { overflow, maxBuffer });
     const early = running.lines();
     await running.result;
     const late = await all(running.lines());
     const from = Number.parseInt(late[1].line, 10);
-    expect(late.slice(1).every(({ line }, index) => line === `${from + index}€`)).toBe(true);
-    expect([late.at(-1).line, from === 2, (await all(early)).length]).toEqual([
-      '900000€',
+    expect(late.slice(1).every(({ line }, index) => line === `${String(from + index).padStart(99, '0')}€`)).toBe(true);
+    expect([Number.parseInt(late.at(-1).line, 10), from === 2, (await all(early)).length]).toEqual([
+      90_000,
       overflow === 'fail',
       900_000,
     ]);
-    expect((await running.waitFor(/(\d+)€\n900000/))[1]).toBe('899999');
+    expect((await running.waitFor(/([1-9]\d+)€\n0+90000/))[1]).toBe('89999');
   });
 
   test('lines misses nothing when it starts late', async () => {
