@@ -136,7 +136,7 @@ await playScenario({
     const before = process.memoryUsage.rss();
     const line = `yes 'a line of a server é' | head -c ${bytes}; echo; echo done; exec sleep 60`;
     const running = await startExec('sh', ['-c', line], options);
-    await running.waitFor('done\n');
+    await running.waitFor(/done\n/);
     const grownBy = process.resourceUsage().maxRSS * 1024 - before;
     // Exits without asking for the result.
     fs.writeFileSync(process.env.REPORT, JSON.stringify({ grownBy }));
@@ -158,17 +158,20 @@ await playScenario({
     await once(process.stdin, 'data');
     await Promise.all([worker.terminate(), once(process.stdin, 'end')]);
   },
+  /** Says how much more was alive at most, garbage aside, than at the start. */
   async floodedTerminal({ bytes }) {
-    const flood = async (size) => {
-      const line = `yes ${'wide-'.repeat(15)} | head -c ${size}; echo done`;
-      const app = await startTerminal('sh', ['-c', line], { stdout: 'discard' });
-      await app.result;
-      return app.screen();
+    const alive = [];
+    let seen = 0;
+    const onText = ({ length }) => {
+      seen += length;
+      if (seen < (alive.length * bytes) / 10) return;
+      globalThis.gc();
+      alive.push(process.memoryUsage().heapUsed + process.memoryUsage().external);
     };
-    // First a little, in which the heap finds its size.
-    await flood(bytes / 10);
-    const before = process.resourceUsage().maxRSS;
-    return { screen: await flood(bytes), grownBy: (process.resourceUsage().maxRSS - before) * 1024 };
+    const line = `yes ${'wide-'.repeat(15)} | head -c ${bytes}; echo done`;
+    const app = await startTerminal('sh', ['-c', line], { stdout: 'discard', onText });
+    await app.result;
+    return { screen: await app.screen(), grownBy: Math.max(...alive) - alive[0] };
   },
   async inWorker({ terminate, ...input }) {
     const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)], stdout: terminate });

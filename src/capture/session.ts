@@ -7,15 +7,12 @@ import type { Sink } from '../channels/sinks.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import type { CapturePlan } from '../options/plan-capture.js';
 import { concealError } from '../output/conceal.js';
-import { Output, type OutputEvents, type OutputResult } from '../output/output.js';
+import { Output, type OutputFaults, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
 import { TextBatch } from './batch.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptors/descriptor-level.js';
 import { joinScope, leaveScope } from './hooks.js';
 import { currentScope, type Frame, type Intake, rescueFrames, route, runIn, type Scope } from './scope.js';
-
-/** What can go wrong besides the function itself. */
-export type Faults = Pick<OutputEvents, 'onThrow' | 'onTeeError' | 'onOverflow'>;
 
 /** Arguments that take as much stack as setting up and undoing a capture may. */
 const stackProbe = lazy((): undefined[] => new Array(8000));
@@ -35,7 +32,7 @@ export class Session implements Frame {
   #descriptors: DescriptorLevel | undefined;
   #onProgress: () => void = ignore;
 
-  constructor(plan: Pick<CapturePlan, 'output' | 'level'>, faults: Faults) {
+  constructor(plan: Pick<CapturePlan, 'output' | 'level'>, faults: OutputFaults) {
     requireStack();
     if (plan.level === 'fd') checkDescriptorLevel();
     if (plan.level === 'fd' || plan.output.stdout.tees.length + plan.output.stderr.tees.length > 0) fillClosedStdio();

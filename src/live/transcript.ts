@@ -1,6 +1,6 @@
 import type { Cancel } from '../base/clock.js';
 import { type OutputPlan, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { KeptText } from '../output/stream-output.js';
+import type { KeptText } from '../output/live-text.js';
 import type { LongText } from '../result/message.js';
 
 /** Some text of one stream. */
@@ -109,12 +109,14 @@ export class Transcript {
   view(stream: StreamName): LongText {
     const { entries, first, end } = this.#histories[stream];
     const origin = entries[first]?.offset ?? end;
-    const slice = (start: number, stop = end - origin): string => {
-      const [from, to] = [start < 0 ? end + start : origin + start, origin + stop];
-      const within = this.#entriesAfter(stream, from).filter(({ offset }) => offset < to);
-      return within.map((entry) => textOf(entry).slice(Math.max(from - entry.offset, 0), to - entry.offset)).join('');
-    };
+    const slice = (start: number, stop = end - origin): string =>
+      this.between(stream, start + (start < 0 ? end : origin), origin + stop);
     return { length: end - origin, slice };
+  }
+
+  between(stream: StreamName, from: number, to: number): string {
+    const within = this.#entriesAfter(stream, from).filter(({ offset }) => offset < to);
+    return within.map((entry) => textOf(entry).slice(Math.max(from - entry.offset, 0), to - entry.offset)).join('');
   }
 
   #entriesAfter(stream: StreamName, offset: number): Entry[] {

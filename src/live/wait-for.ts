@@ -6,8 +6,6 @@ import type { Transcript } from './transcript.js';
 
 export type WaitResult = RegExpExecArray | 'timeout' | 'ended';
 
-const LONGEST_MATCH = 8 * 1024 * 1024;
-
 /** Searches over all the text are spaced so as to take no more than one part in this many of the time. */
 const FULL_SEARCH_SHARE = 20;
 const FULL_SEARCH_DELAY_MS = 50;
@@ -28,10 +26,10 @@ export class Waiter {
 
   wait(pattern: string | RegExp, timeout: number): Promise<WaitResult> {
     const reader = this.#transcript.read(this.#resumeAt);
-    /** Where the text ends that each search has been given. */
-    const searchedTo = { ...this.#resumeAt };
     let [isSearching, isLate] = [false, false];
-    const searches = { stdout: new Search(pattern), stderr: new Search(pattern) };
+    const searchOf = (stream: StreamName): Search =>
+      new Search(pattern, this.#resumeAt[stream], (from, to) => this.#transcript.between(stream, from, to));
+    const searches = { stdout: searchOf('stdout'), stderr: searchOf('stderr') };
     let cancelFullSearch: Cancel | undefined;
     let fullSearchMs = 0;
 
@@ -46,7 +44,7 @@ export class Waiter {
       };
       const accept = (stream: StreamName, match: RegExpExecArray | null): boolean => {
         if (match === null) return false;
-        const end = searchedTo[stream] - (match.input.length - match.index - match[0].length);
+        const end = searches[stream].end - (match.input.length - match.index - match[0].length);
         this.#resumeAt[stream] = Math.max(this.#resumeAt[stream], end);
         return finish(match);
       };
@@ -60,10 +58,7 @@ export class Waiter {
       };
       function* searchPieces(): Generator<void> {
         for (let piece = reader.next(); piece && !reader.isClosed; piece = reader.next()) {
-          const { stream, text, offset } = piece;
-          searchedTo[stream] = offset + text.length;
-          searches[stream].trim(LONGEST_MATCH);
-          if (!accept(stream, searches[stream].push(text))) yield;
+          if (!accept(piece.stream, searches[piece.stream].push(piece))) yield;
           // What was printed in time is searched to its end, however long that takes, and no more than that.
           if (isLate && !reader.hasBacklog) break;
         }

@@ -12,7 +12,8 @@ interface Watcher extends Readiness {
   attempt: Attempt;
 }
 
-const LONGEST_WAIT_MS = 60_000;
+/** A worker thread cannot be terminated while it waits in C. */
+const LONGEST_WAIT_MS = 100;
 
 /** A small event loop that runs inside one synchronous call. */
 export class BlockingLoop implements Loop {

@@ -4,13 +4,14 @@ import { codeOf, ignore, isUnsupported, refuse } from '../base/errors.js';
 import { isMainThread, realProcess } from '../base/realm.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { Session } from '../capture/session.js';
+import { Faults } from '../exec/faults.js';
 import { abortedBy, watchLimits } from '../exec/limits.js';
 import { host } from '../host/index.js';
 import { EventLoop } from '../loop/event-loop.js';
 import type { StagePlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
 import { concealError } from '../output/conceal.js';
-import { Output, type OutputEvents } from '../output/output.js';
+import { Output } from '../output/output.js';
 import { type Cause, ioFailure, judgeExit } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
 import { explainCwd, explainSetupFailure } from '../result/start-failure.js';
@@ -20,6 +21,9 @@ import { isolate, PROCESSES } from './isolation.js';
 import { ProgramListeners } from './listeners.js';
 import { exitCodeInVitestError, withoutJestReport } from './runners.js';
 import { ProgramStdin } from './stdin.js';
+
+/** Node's exit code for a program whose handler for errors throws one itself. */
+const HANDLER_THREW = 7;
 
 /** One call of `captureMain`, from its turn to its outcome. */
 export class Invocation implements Guest {
@@ -35,8 +39,7 @@ export class Invocation implements Guest {
   /** The call that this program is making in its turn. */
   #inner: Invocation | undefined;
   #exitCode: number | undefined;
-  #cause: Cause | undefined;
-  #thrown: Outcome['thrown'];
+  readonly #faults = new Faults((cause) => this.#interrupt(cause));
   #isInterrupted = false;
   #wake: () => void = ignore;
 
@@ -63,11 +66,13 @@ export class Invocation implements Guest {
     if (session) await this.#until(() => isFlushed || this.#isInterrupted);
     stopWatching();
 
-    const output = session?.close() ?? new Output(this.#plan.output, this.#loop, NO_EVENTS).result();
+    const output =
+      session?.close() ??
+      new Output(this.#plan.output, this.#loop, { ...this.#faults.outputEvents, onProgress: ignore }).result();
     const exit = { exitCode: this.#exitCode ?? null, signal: null };
-    const cause = this.#cause ?? judgeExit(exit, (this.#plan.stages[0] as StagePlan).allowedExitCodes);
+    const cause = this.#faults.cause ?? judgeExit(exit, (this.#plan.stages[0] as StagePlan).allowedExitCodes);
     const stages = [{ ...exit, pid: null, success: cause === undefined }];
-    return { cause, thrown: this.#thrown, stages, output, wasSilent: false, durationMs: now() - startedAt };
+    return { cause, thrown: this.#faults.thrown, stages, output, wasSilent: false, durationMs: now() - startedAt };
   }
 
   /** The first code wins, except that a listener for the exit may change it. */
@@ -118,21 +123,12 @@ export class Invocation implements Guest {
       this.#stdin = new ProgramStdin(
         stdin,
         this.#loop,
-        (fn) => this.#within(fn),
+        (fn) => this.#attempt(fn),
         (error) => this.#interrupt(ioFailure('was stopped because its input failed', error)),
       );
-      this.#cause = signal?.aborted ? abortedBy(signal) : explainCwd(cwd);
-      if (this.#cause) return undefined;
-      this.#session = new Session(this.#plan, {
-        onOverflow: (description) => this.#interrupt({ kind: 'max-buffer', description }),
-        onTeeError: (error) => {
-          this.#cause ??= ioFailure('lost its tee', error);
-        },
-        onThrow: (error) => {
-          this.#thrown ??= { error };
-          this.#interrupt({ kind: 'aborted', description: 'was stopped by an error' });
-        },
-      });
+      this.#faults.cause = signal?.aborted ? abortedBy(signal) : explainCwd(cwd);
+      if (this.#faults.cause) return undefined;
+      this.#session = new Session(this.#plan, this.#faults.outputEvents);
       isolate(this.#plan, isOurs, this.#undos);
       this.#listeners = new ProgramListeners(isOurs);
       this.#undos.push(guard(this));
@@ -141,14 +137,14 @@ export class Invocation implements Guest {
       return this.#session;
     } catch (error) {
       if (isUnsupported(error) || codeOf(error) === 'ERR_CAPTURE_OVERLAP')
-        this.#thrown = { error: concealError(error, output.secrets) };
-      this.#cause = explainSetupFailure(error);
+        this.#faults.thrown = { error: concealError(error, output.secrets) };
+      this.#faults.cause = explainSetupFailure(error);
       return this.#session;
     }
   }
 
   async #play(session: Session, main: Main): Promise<void> {
-    if (this.#cause) return;
+    if (this.#faults.cause) return;
     // It colours as Node's own would on these streams.
     session.console = new (realProcess.getBuiltinModule('node:console').Console)({
       stdout: process.stdout,
@@ -209,9 +205,18 @@ export class Invocation implements Guest {
   }
 
   #interrupt(cause: Cause): void {
-    this.#cause ??= cause;
+    this.#faults.note(cause);
     this.#isInterrupted = true;
     this.#wake();
+  }
+
+  /** Runs the program's code on our behalf: what it throws is the program's. */
+  #attempt(fn: () => void): void {
+    try {
+      this.#within(fn);
+    } catch (error) {
+      this.uncaught(error, 'uncaughtException', ['uncaughtException']);
+    }
   }
 
   #report(error: unknown): void {
@@ -230,11 +235,6 @@ export class Invocation implements Guest {
     }
   }
 }
-
-/** Node's exit code for a program whose handler for errors throws one itself. */
-const HANDLER_THREW = 7;
-
-const NO_EVENTS: OutputEvents = { onOverflow: ignore, onThrow: ignore, onTeeError: ignore, onProgress: ignore };
 
 function currentExitCode(): number {
   const code = PROCESSES.map(({ exitCode }) => exitCode).find((each) => each !== undefined && each !== null) ?? 0;

@@ -163,7 +163,7 @@ function planChannel({ terminal, channel = 'pipe' }: Options, output: OutputPlan
 }
 
 /** Without a size, that of the real terminal on which the output is shown. */
-export function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
+function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
   const { columns, rows } = given === true ? ({} as SizeOptions) : given;
   const shownOn = STREAM_NAMES.find((name) => output[name].passThrough && process[name].isTTY);
   const real = shownOn && columns === undefined && rows === undefined ? process[shownOn] : undefined;

@@ -8,6 +8,9 @@ import { type TeeEvents, Tees } from './tees.js';
 
 export type OutputEvents = StreamEvents & TeeEvents & { tap?: ((onProgress: () => void) => Sink) | undefined };
 
+/** What can go wrong on the output's way. */
+export type OutputFaults = Pick<OutputEvents, 'onThrow' | 'onTeeError' | 'onOverflow'>;
+
 export interface OutputResult {
   stdout: string | Buffer;
   stderr: string | Buffer;

@@ -1,14 +1,14 @@
-import { type BufferCharset, type Codec, filteredCharset } from '../base/encodings.js';
+import { type Codec, filteredCharset } from '../base/encodings.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
 import { conceal } from './conceal.js';
+import { type KeptText, LiveText } from './live-text.js';
 import { largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
 import { ByteFilter, type TextFilter } from './text/filter.js';
 import { Labeller } from './text/label.js';
-import { LineSplitter } from './text/lines.js';
 import { ProgressStripper } from './text/progress.js';
 import { Redactor } from './text/redact.js';
 import { AnsiStripper } from './text/strip.js';
@@ -22,23 +22,12 @@ export interface StreamEvents {
   onText?: ((text: string, stream: StreamName, kept: KeptText | undefined) => void) | undefined;
 }
 
-/** Where some text is among the bytes that are kept for the result, so that nobody need hold a copy. */
-export interface KeptText {
-  from: number;
-  to: number;
-  /** `undefined` once they have been dropped. */
-  recall(from: number, to: number): string | undefined;
-}
-
 export interface Destinations {
   tees: Sink[];
   display: Sink | undefined;
   /** Gets the bytes before any filter. */
   tap?: Sink | undefined;
 }
-
-/** Below this, a copy of the text costs little, and reaches further back. */
-const SMALL_LIMIT = 4 * 1024 * 1024;
 
 /** One stream's bytes on their way to all its destinations. */
 export class StreamOutput {
@@ -59,14 +48,11 @@ export class StreamOutput {
   readonly #codec: Codec;
   readonly #limit: number;
   #collector: Collector | undefined;
-  readonly #decoder: Decoder | undefined;
+  readonly #live: LiveText | undefined;
   readonly #atTail: Decoder | undefined;
-  #decodedBytes = 0;
-  #receivedBytes = 0;
+  #hasBytes = false;
   /** All there is so far, if it came through `writeText`. */
   #text = '';
-  /** Calls the user's `onText` and `onLine`. */
-  #notify: ((text: string, last: boolean) => void) | undefined;
   #ended = false;
 
   constructor(name: StreamName, plan: OutputPlan, { tees, display, tap }: Destinations, events: StreamEvents) {
@@ -97,14 +83,9 @@ export class StreamOutput {
     this.#atTail = atTail;
     if (plan[name].mode === 'capture')
       this.#collector = new Collector(this.#limit, truncates, atTail && ((bytes) => atTail.push(bytes)));
-    if (onLine || plan.onText || events.onText) this.#decoder = createDecoder(this.#codec.charset);
-    const lines = onLine && new LineSplitter((line) => onLine(line, name));
-    this.#notify = (text, last) => {
-      if (text !== '') plan.onText?.(text, name);
-      lines?.push(text);
-      if (last) lines?.end();
-    };
-    this.isLive = this.sinks.length > 0 || this.#decoder !== undefined;
+    if (onLine || plan.onText || events.onText)
+      this.#live = new LiveText(name, { ...plan, codec: this.#codec }, this.#collector, events);
+    this.isLive = this.sinks.length > 0 || this.#live !== undefined;
   }
 
   /** Those that get the bytes unchanged. */
@@ -116,7 +97,7 @@ export class StreamOutput {
 
   /** The result, `onLine` or a live handle needs the output, whatever the sinks do. */
   get isRead(): boolean {
-    return this.#collector !== undefined || this.#decoder !== undefined;
+    return this.#collector !== undefined || this.#live !== undefined;
   }
 
   get isWanted(): boolean {
@@ -129,7 +110,7 @@ export class StreamOutput {
 
   /** As `write` with the UTF-8 of a well-formed text. While only the result wants it, it is never encoded. */
   writeText(text: string): void {
-    const mustEncode = this.isLive || this.#filter || !this.#collector || this.#receivedBytes > 0 || this.#ended;
+    const mustEncode = this.isLive || this.#filter || !this.#collector || this.#hasBytes || this.#ended;
     const isSameText = this.#codec.form === 'text' && this.#codec.charset === 'utf8' && !this.#plan.stripFinalNewline;
     // A character takes at most three bytes.
     if (mustEncode || !isSameText || 3 * (this.#text.length + text.length) > this.#limit) this.write(Buffer.from(text));
@@ -152,7 +133,7 @@ export class StreamOutput {
     if (this.#displayFilter) this.#show(this.#displayFilter.end());
     if (this.#filter) this.#deliver(this.#filter.end());
     if (this.#teeFilter) this.#copy(this.#teeFilter.end());
-    if (this.#decoder) this.#announce(this.#decoder.end(), true);
+    this.#live?.end();
   }
 
   /** The kept bytes, if they have gone nowhere else. */
@@ -173,7 +154,7 @@ export class StreamOutput {
       const message = `${dropped} bytes were dropped from the ${part} of ${stream}, which passed ${this.#describeLimit()}`;
       warnings.push({ kind: 'truncated', stream, message });
     }
-    if (this.#codec.form === 'text' && (invalid || this.#filter?.invalid || this.#decoder?.invalid)) {
+    if (this.#codec.form === 'text' && (invalid || this.#filter?.invalid || this.#live?.invalid)) {
       const message =
         `${stream} has bytes that are not valid ${this.#plan.codec.charset}, so its text is not exact. ` +
         "Set the `encoding` option to the output's encoding, or to 'buffer' for the bytes.";
@@ -198,9 +179,9 @@ export class StreamOutput {
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
     this.#copy(this.#teeFilter?.push(bytes) ?? bytes, served);
-    this.#receivedBytes += bytes.length;
+    this.#hasBytes = true;
     if (this.#collector) this.#collect(this.#collector, bytes);
-    if (this.#decoder) this.#announce(this.#decoder.push(bytes), false);
+    this.#live?.push(bytes);
   }
 
   #collect(collector: Collector, bytes: Buffer): void {
@@ -215,34 +196,6 @@ export class StreamOutput {
       this.#events.onOverflow(`wrote more to ${this.name} than ${this.#describeLimit()}`);
     }
   }
-
-  #announce(text: string, last: boolean): void {
-    if (text !== '') this.#events.onText?.(text, this.name, this.#locate(last));
-    // Put back only afterwards: a callback that throws, or calls process.exit(), is not called again.
-    const notify = this.#notify;
-    this.#notify = undefined;
-    try {
-      notify?.(text, last);
-      this.#notify = notify;
-    } catch (error) {
-      this.#events.onThrow(error);
-    }
-  }
-
-  #locate(last: boolean): KeptText | undefined {
-    const pending = this.#decoder?.pending;
-    const [from, to] = [this.#decodedBytes, this.#receivedBytes - (pending ?? 0)];
-    this.#decodedBytes = to;
-    const isKept =
-      !last && pending !== undefined && this.#limit >= SMALL_LIMIT && from >= (this.#collector?.intactFrom ?? Infinity);
-    return isKept ? { from, to, recall: this.#recall } : undefined;
-  }
-
-  readonly #recall = (from: number, to: number): string | undefined => {
-    const collector = this.#collector;
-    if (!collector || (this.#plan.overflow === 'truncate' && from < collector.intactFrom)) return undefined;
-    return collector.slice(from, to).toString(this.#codec.charset as BufferCharset);
-  };
 
   #describeLimit(): string {
     if (this.#limit === this.#plan.maxBuffer) return `maxBuffer (${this.#limit} bytes)`;

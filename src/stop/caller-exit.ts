@@ -33,6 +33,8 @@ export function beforeCallerEnds(will: LastWill, loop: Loop): Testament {
     wills.delete(will);
     if (wills.size === 0) removeListeners();
   };
+  // Listeners that are there already would hold a signal back until the blocking call is over.
+  if (loop.blocking && signals.isListening) disarmTraps = trapFatalSignals(loop, die);
   return {
     hearSignals(): void {
       if (loop.blocking) disarmTraps ??= trapFatalSignals(loop, die);

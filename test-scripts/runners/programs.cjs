@@ -106,6 +106,10 @@ const programs = {
     },
     options: { input: ['é', 'x'.repeat(3e5)] },
   },
+  "exit from stdin's handler": {
+    main: () => stdin.on('data', (chunk) => String(chunk).includes('q') && process.exit(12)) && forever(),
+    options: { input: `${'x'.repeat(1e6)}q` },
+  },
   'stdin by readline': {
     async main() {
       for await (const line of createInterface({ input: stdin })) console.log(line.length);

@@ -104,7 +104,7 @@ describe.each(launchers)('%s', (launcher) => {
     expect([Number.parseInt(late.at(-1).line, 10), from === 2, (await all(early)).length]).toEqual([
       90_000,
       overflow === 'fail',
-      900_000,
+      90_000,
     ]);
     expect((await running.waitFor(/([1-9]\d+)€\n0+90000/))[1]).toBe('89999');
   });

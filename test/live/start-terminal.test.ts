@@ -166,7 +166,7 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
 });
 
 test.runIf(hasKoffi)('50 MB on a terminal keep memory flat', async () => {
-  const { report } = await play(scenario('caller.js', 'floodedTerminal', { bytes: 5e7 }));
+  const { report } = await play(scenario('caller.js', 'floodedTerminal', { bytes: 5e7 }, ['--expose-gc']));
   expect(report.screen).toMatch(/done$/);
-  expect(report.grownBy).toBeLessThan(45e6);
+  expect(report.grownBy).toBeLessThan(20e6);
 });

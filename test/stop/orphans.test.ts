@@ -89,6 +89,18 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect(await outside.ended).toMatchObject({ code: 143, stdout: 'ready\n' });
   });
 
+  test.runIf(!sync || hasKoffi)('Ctrl-C ends a background job, although the command dies of it first', async () => {
+    const caller = observe(
+      NODE,
+      args('run', sh('sleep 60 >/dev/null 2>&1 & echo "pid $!"; echo ready; exec sleep 60')),
+      { detached: true },
+    );
+    const pids = pidsIn(await caller.printed('ready'));
+    endAfterTest(pids);
+    process.kill(-caller.subprocess.pid, 'SIGINT');
+    expect([(await caller.ended).signal, pids.map(isAlive)]).toEqual(['SIGINT', [false]]);
+  });
+
   test.each([true, false])('process.emit is no signal (with a handler: %s)', async (handles) => {
     const ended = await play(args('emits', sh('echo ready; sleep 0.05'), { passThrough: false }, { handles }));
     expect(ended).toMatchObject({ code: 0, stdout: handles ? 'handled\n' : '', report: { success: true } });
