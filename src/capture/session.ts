@@ -12,6 +12,7 @@ import type { StreamOutput } from '../output/stream-output.js';
 import { TextBatch } from './batch.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptors/descriptor-level.js';
 import { joinScope, leaveScope } from './hooks.js';
+import { relay } from './relay.js';
 import { currentScope, type Frame, type Intake, rescueFrames, route, runIn, type Scope } from './scope.js';
 
 /** Arguments that take as much stack as setting up and undoing a capture may. */
@@ -127,7 +128,7 @@ export class Session implements Frame {
   }
 
   #forward(stream: StreamOutput, bytes: Buffer, served?: Sink[]): void {
-    this.#outside(() => stream.write(bytes, served));
+    relay(bytes, (same) => this.#outside(() => stream.write(same, served)));
   }
 
   /** Pass-through, and whatever a tee or `onLine` prints, belong to the enclosing capture. */

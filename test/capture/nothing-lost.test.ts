@@ -61,6 +61,8 @@ test('1,000 captures nest, and an overflow of the stack leaves nothing patched',
   const nest = (depth) =>
     depth === 0 ? console.log('deepest') : process.stdout.write(capture(() => nest(depth - 1)).stdout);
   expect(capture(() => nest(999)).stdout).toBe('deepest\n');
+  const pass = (depth) => (depth === 0 ? console.log('up') : capture(() => pass(depth - 1), { passThrough: true }));
+  expect(capture(() => pass(999)).stdout).toBe('up\n');
   for (const options of [{}, { passThrough: 'stderr', onLine() {} }]) {
     const endless = () => capture(endless, options);
     expect(endless).toThrow(RangeError);

@@ -60,13 +60,23 @@ export class Redactor implements TextFilter {
 
   #scan(chunk: string, offset: number): void {
     const { finder, leads } = this.#search;
+    let nextLook = 0;
     for (let at = 0; at < chunk.length; at += 1) {
-      if (this.#raw === START && this.#visible === START && !this.#escapes.isInside && at < chunk.length - LEAD) {
+      if (
+        at >= nextLook &&
+        this.#raw === START &&
+        this.#visible === START &&
+        !this.#escapes.isInside &&
+        at < chunk.length - LEAD
+      ) {
         leads.lastIndex = at;
+        const leadAt = leads.exec(chunk)?.index ?? chunk.length;
+        nextLook = leadAt + 1;
         // A step back, as a word may begin just before an escape sequence or the chunk's end.
-        at = Math.max(at, (leads.exec(chunk)?.index ?? chunk.length) - LEAD);
+        at = Math.max(at, leadAt - LEAD);
       }
-      const [code, position] = [chunk.charCodeAt(at), offset + at];
+      const code = chunk.charCodeAt(at);
+      const position = offset + at;
       this.#raw = finder.next(this.#raw, code);
       if (finder.foundAt(this.#raw) > 0) this.#addSpan(position + 1 - finder.foundAt(this.#raw), position + 1);
       if (this.#escapes.step(code)) {

@@ -13,7 +13,7 @@ export class WordFinder {
   /** Most states have one way on, which is kept apart from the map so as to be quick and small. */
   readonly #firstCode = [-1];
   readonly #firstState = [START];
-  readonly #otherStates = new Map<number, number>();
+  readonly #otherStates: (Map<number, number> | undefined)[] = [undefined];
   readonly longest: number;
 
   constructor(words: readonly string[]) {
@@ -50,7 +50,8 @@ export class WordFinder {
   }
 
   #follow(state: number, code: number): number | undefined {
-    return this.#firstCode[state] === code ? this.#firstState[state] : this.#otherStates.get(state * 0x10000 + code);
+    if (this.#firstCode[state] === code) return this.#firstState[state];
+    return this.#otherStates[state]?.get(code);
   }
 
   #extend(parent: number, code: number): number {
@@ -59,10 +60,11 @@ export class WordFinder {
     const state = this.#depth.push((this.#depth[parent] as number) + 1) - 1;
     this.#fallback.push(parent === START ? START : this.next(this.#fallback[parent] as number, code));
     this.#found.push(0);
+    this.#otherStates.push(undefined);
     this.#firstCode.push(-1);
     this.#firstState.push(START);
     if (this.#firstCode[parent] === -1) [this.#firstCode[parent], this.#firstState[parent]] = [code, state];
-    else this.#otherStates.set(parent * 0x10000 + code, state);
+    else this.#otherStates[parent] = (this.#otherStates[parent] ?? new Map()).set(code, state);
     return state;
   }
 }
