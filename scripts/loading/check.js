@@ -163,6 +163,12 @@ describe('other runtimes', () => {
   test('Bun runs 300 calls', () => assert.equal(run(project, bun(), 'many.mjs').stdout, '300\n'));
   test('Deno runs 300 calls', () => assert.equal(run(project, deno(), 'run', '-A', 'many.mjs').stdout, '300\n'));
 
+  test("a program's exit from a timer is not the host's", () => {
+    for (const runtime of [[bun()], [deno(), 'run', '-A']]) {
+      assert.deepEqual(run(project, ...runtime, 'exits-from-timer.mjs'), { stdout: '4\n', stderr: '' });
+    }
+  });
+
   test("Deno's permissions hold", () => {
     const endings = (...flags) => JSON.parse(run(project, deno(), 'run', ...flags, 'permissions.mjs').stdout);
     const [ran, refused] = [Array(4).fill('hi\n'), Array(4).fill('not-started')];

@@ -3,7 +3,7 @@ import path from 'node:path';
 import url from 'node:url';
 import { messageOf } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
-import { isDeno } from './deno.js';
+import { isDeno } from './runtime.js';
 
 export interface PollHandle {
   close(): void;

@@ -1,7 +1,7 @@
 import { requireSpareDescriptors } from '../base/descriptors.js';
 import { codedError } from '../base/errors.js';
 import { builtin, realProcess } from '../base/realm.js';
-import { denoAllows } from './deno.js';
+import { denoAllows } from './runtime.js';
 
 type ChildProcessModule = typeof import('node:child_process');
 

@@ -6,6 +6,8 @@ import { STREAM_NAMES } from '../base/vocabulary.js';
 import { divert, divertConsoleStream, Twin } from '../capture/divert.js';
 import { type Method, patch } from '../capture/patch.js';
 import { PendingWork } from '../capture/pending-work.js';
+import { isNode } from '../host/runtime.js';
+import { PASSIVE } from '../stop/fatal-signals.js';
 
 /** A program that runs in this process, as the hooks see it. */
 export interface Guest {
@@ -18,7 +20,9 @@ export interface Guest {
   uncaught(error: unknown, event: ErrorEvent, rest: unknown[]): void;
 }
 
-export type ErrorEvent = 'uncaughtException' | 'unhandledRejection';
+const ERROR_EVENTS = ['uncaughtException', 'unhandledRejection'] as const;
+
+export type ErrorEvent = (typeof ERROR_EVENTS)[number];
 
 /** What `process.exit` throws, so that the code after it does not run. */
 export class ExitSignal extends Error {
@@ -29,7 +33,7 @@ const LOOK_MS = 20;
 
 const context = new asyncHooks.AsyncLocalStorage<Guest | undefined>();
 let guarded = 0;
-let unhook: Cancel = ignore;
+let unhooks: Cancel[] = [];
 
 export function currentGuest(): Guest | undefined {
   return context.getStore();
@@ -57,7 +61,7 @@ export function exitGuest(guest: Guest, code: unknown): never {
  * work left that would keep a real process alive. Returns what to call when the call ends.
  */
 export function guard(guest: Guest): () => void {
-  if (guarded++ === 0) unhook = patch(realProcess, 'emit', hookEmit);
+  if (guarded++ === 0) unhooks = [patch(realProcess, 'emit', hookEmit), ...(isNode ? [] : ERROR_EVENTS.map(listenFor))];
   const isOurs = (): boolean => currentGuest() === guest;
   const work = new PendingWork(isOurs);
   const undos = [(): void => work.close()];
@@ -68,7 +72,7 @@ export function guard(guest: Guest): () => void {
     }
     for (const undo of undos) undo();
     if (--guarded > 0) return;
-    unhook();
+    for (const unhook of unhooks) unhook();
     context.disable();
   };
   return () => {
@@ -92,6 +96,17 @@ function hookEmit(emit: Method): Method {
     if (isError) guest?.uncaught(first, event, rest);
     return true;
   };
+}
+
+/** Bun and Deno tell of an error only if there is a listener. */
+function listenFor(event: ErrorEvent): Cancel {
+  const listener = (error: unknown, ...rest: unknown[]): void => {
+    const guest = currentGuest();
+    if (guest || error instanceof ExitSignal) guest?.uncaught(error, event, rest);
+    else if (realProcess.listenerCount(event) === 1) throw error;
+  };
+  realProcess.on(event, Object.assign(listener, { [PASSIVE]: true }));
+  return () => realProcess.off(event, listener);
 }
 
 /** What is left of a program may set `process.exitCode`, which is the host's again. */

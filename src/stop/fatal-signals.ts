@@ -1,7 +1,7 @@
 import { isMainThread, realProcess } from '../base/realm.js';
-import { isDeno } from '../host/deno.js';
 import type { Dispositions, Override } from '../host/host.js';
 import { host } from '../host/index.js';
+import { isDeno } from '../host/runtime.js';
 
 export type OnFatal = (signal: NodeJS.Signals) => void;
 

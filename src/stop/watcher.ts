@@ -4,8 +4,8 @@ import path from 'node:path';
 import { type Cancel, realTimers } from '../base/clock.js';
 import { isOutOfDescriptors } from '../base/errors.js';
 import { isMainThread, realProcess } from '../base/realm.js';
-import { isDeno } from '../host/deno.js';
 import type { ScannedTrees, WatcherProcess } from '../host/host.js';
+import { isDeno } from '../host/runtime.js';
 import type { StopPolicy } from './end-tree.js';
 
 /**

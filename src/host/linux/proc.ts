@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { isOutOfDescriptors } from '../../base/errors.js';
-import { denoAllows } from '../deno.js';
 import type { ProcessEntry, ProcessTable } from '../host.js';
+import { denoAllows } from '../runtime.js';
 
 /** A /proc from another pid namespace would name the wrong processes. */
 export function hasProc(): boolean {

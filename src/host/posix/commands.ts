@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codedError } from '../../base/errors.js';
-import { denoAllows } from '../deno.js';
 import type { CommandRules } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';
 import {
@@ -14,6 +13,7 @@ import {
   parseShebang,
   readHead,
 } from '../lookup.js';
+import { denoAllows } from '../runtime.js';
 
 /** What execvp searches when there is no PATH. */
 const DEFAULT_PATH = '/bin:/usr/bin';

@@ -3,9 +3,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { closePipe, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
 import { isOutOfDescriptors } from '../../base/errors.js';
-import { denoAllows } from '../deno.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { openAll } from '../open-all.js';
+import { denoAllows } from '../runtime.js';
 import { runUtility } from '../utility.js';
 
 /** Adds to a FIFO while it still has its name. */

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import treeKillCode from 'text:tree-kill';
 import { evaluate, lazy } from '../../base/evaluate.js';
-import { denoAllows } from '../deno.js';
+import { denoAllows } from '../runtime.js';
 import { childProcess } from '../utility.js';
 
 const treeKillPackage = lazy(() =>

@@ -1,8 +1,8 @@
 import { requireSpareDescriptors } from '../../base/descriptors.js';
 import { codedError, ignore } from '../../base/errors.js';
-import { denoAllows } from '../deno.js';
 import type { WatcherProcess } from '../host.js';
 import type { Program } from '../launcher.js';
+import { denoAllows } from '../runtime.js';
 import { openUnnamedFile } from '../temp-file.js';
 import { childProcess } from '../utility.js';
 

@@ -4,6 +4,8 @@ interface DenoGlobal {
 
 export const isDeno: boolean = process.versions.deno !== undefined;
 
+export const isNode: boolean = !isDeno && process.versions.bun === undefined;
+
 /** Whether Deno grants all of a permission. Without asking, what we can do without might prompt the user. */
 export function denoAllows(name: 'run' | 'read' | 'write'): boolean {
   const status = (Reflect.get(globalThis, 'Deno') as DenoGlobal | undefined)?.permissions.querySync({ name });
