@@ -35,6 +35,14 @@ for (const [form, run] of forms) {
       await assertGone(pidsIn((await caller.result).stdout));
     });
 
+    test('what a command left behind outlives the caller', async () => {
+      const input = { sync: form === 'blocking', call: child('family', 'exit'), options: { passThrough: true } };
+      const [pid] = pidsIn((await run(NODE, [fromHere('../caller.js'), 'run', JSON.stringify(input)])).stdout);
+      await run(...child('cwd'));
+      assert.ok(isAlive(pid));
+      process.kill(pid, 'SIGKILL');
+    });
+
     for (const merge of [false, true]) {
       test(`a command that ends by itself keeps its background child, with a warning (merge: ${merge})`, async () => {
         const { stdout, success, warnings } = await run(...child('family', 'exit', 'hold'), {
