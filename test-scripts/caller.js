@@ -173,6 +173,13 @@ await playScenario({
     await app.result;
     return { screen: await app.screen(), grownBy: Math.max(...alive) - alive[0] };
   },
+  async teesInWorker({ options }) {
+    const running = await startExec('sh', ['-c', 'echo main; read line'], { ...options, stdin: 'pipe' });
+    await running.waitFor('main');
+    const argv = ['run', JSON.stringify({ call: ['echo', ['worker']], options })];
+    await once(new Worker(new URL(import.meta.url), { argv }), 'exit');
+    await running.stop();
+  },
   async inWorker({ terminate, ...input }) {
     const worker = new Worker(new URL(import.meta.url), { argv: ['run', JSON.stringify(input)], stdout: terminate });
     if (terminate) {

@@ -20,6 +20,8 @@ export interface Host {
   openTempFile(): TempFile;
   /** A quick way to tell that descriptors 0, 1 and 2 are all open. */
   readonly hasAllStdio?: () => boolean;
+  /** How many descriptors of this process, on any thread, have the same file open as `fd` and in the same way. */
+  readonly countAlike?: (fd: number) => number;
   readonly passesDescriptors: boolean;
   /** A FIFO can be opened before its writer has come, without seeming to be at its end. */
   readonly opensFifosEarly: boolean;

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
 import { codeOf } from '../base/errors.js';
 import type { OutputPlan } from '../base/vocabulary.js';
+import { host } from '../host/index.js';
 
 export interface TeeFile {
   path: string;
@@ -36,7 +37,8 @@ export function openTeeFile(path: string, mode: OutputPlan['teeMode']): TeeFile 
     begin(): void {
       const mustEmpty = !sharing.hasBegun && mode === 'overwrite' && stats.isFile() && stats.size > 0;
       sharing.hasBegun = true;
-      if (mustEmpty) empty(descriptor, path);
+      // Other threads have lists of their own, but where the host can tell, their descriptors give them away.
+      if (mustEmpty && (host().countAlike?.(descriptor.fd) ?? 1) <= sharing.users) empty(descriptor, path);
     },
     close(): void {
       if (--sharing.users === 0) all.delete(identity);

@@ -85,6 +85,12 @@ describe.each(launchers)('%s', (launcher) => {
     expect(read(tee)).toBe('d\n'.repeat(20_000));
   });
 
+  test('so do calls on different threads', async () => {
+    const tee = scratchFile('old');
+    await play(scenario('caller.js', 'teesInWorker', { options: { tee, launcher } }));
+    expect(read(tee)).toBe('main\nworker\n');
+  });
+
   test('a stage that closes its stdout gives the next its end of file', async () => {
     const seen = scratchFile();
     const first = sh('echo a; exec >&-; until test -e "$1"; do sleep 0.01; done', seen).flat();

@@ -7,7 +7,7 @@ import { descriptorsOf, hasProc, readProcFile, statFields, targetOf } from './pr
 const ACCESS_MODE = 0o3;
 
 /** What /proc says of this process. */
-export const ownProcess: Pick<Host, 'isInForeground' | 'inheritedDescriptors' | 'argumentsWereText'> = {
+export const ownProcess: Pick<Host, 'isInForeground' | 'inheritedDescriptors' | 'argumentsWereText' | 'countAlike'> = {
   isInForeground(): boolean {
     const fields = hasProc() ? statFields(process.pid) : undefined;
     // Its process group, and the one in the foreground of its terminal.
@@ -19,7 +19,7 @@ export const ownProcess: Pick<Host, 'isInForeground' | 'inheritedDescriptors' | 
     if (!hasProc()) return namedDescriptors();
     const open = (descriptorsOf(process.pid) ?? []).flatMap((fd) => {
       const target = targetOf(process.pid, fd);
-      const flags = /^flags:\s*(\d+)/m.exec(readProcFile(`/proc/self/fdinfo/${fd}`) ?? '')?.[1];
+      const flags = flagsOf(fd);
       return fd > 2 && target && flags ? [{ fd, target, access: Number.parseInt(flags, 8) & ACCESS_MODE }] : [];
     });
     const firstOwn = Math.min(...open.filter(({ target }) => target.startsWith('anon_inode:')).map(({ fd }) => fd));
@@ -33,5 +33,23 @@ export const ownProcess: Pick<Host, 'isInForeground' | 'inheritedDescriptors' | 
     return open.filter((each) => !isOwn(each)).map(({ fd }) => fd);
   },
 
+  countAlike(fd: number): number {
+    const [target, flags] = hasProc() ? [targetOf(process.pid, fd), flagsOf(fd)] : [];
+    if (target === undefined) return 1;
+    return (
+      descriptorsOf(process.pid)?.filter((other) => targetOf(process.pid, other) === target && flagsOf(other) === flags)
+        .length ?? 1
+    );
+  },
+
   argumentsWereText: () => (hasProc() ? buffer.isUtf8(fs.readFileSync('/proc/self/cmdline')) : undefined),
 };
+
+/** In octal. */
+function flagsOf(fd: number): string | undefined {
+  try {
+    return /^flags:\s*(\d+)/m.exec(readProcFile(`/proc/self/fdinfo/${fd}`) ?? '')?.[1];
+  } catch {
+    return undefined;
+  }
+}
