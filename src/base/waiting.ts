@@ -14,10 +14,12 @@ export interface Loop {
   timer(ms: number, callback: () => void): Cancel;
   /** Repeats `attempt` whenever `fd` may be ready. Cancel before closing `fd`. */
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel;
+  /** A timer during which, from the next turn on, the loop may attend to its own descriptors and to nothing else. */
+  focus(ms: number, callback: () => void): Cancel;
 }
 
 /** What is enough for work that waits for no descriptor. */
-export type Timing = Omit<Loop, 'watch'>;
+export type Timing = Omit<Loop, 'watch' | 'focus'>;
 
 const SLOWEST_RETRY_MS = 20;
 

@@ -7,7 +7,8 @@ import type { Sink } from '../channels/sinks.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import type { CapturePlan } from '../options/plan-capture.js';
 import { concealError } from '../output/conceal.js';
-import { Output, type OutputFaults, type OutputResult } from '../output/output.js';
+import type { OutputFaults } from '../output/events.js';
+import { Output, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
 import { TextBatch } from './batch.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptors/descriptor-level.js';
@@ -38,7 +39,7 @@ export class Session implements Frame {
     if (plan.level === 'fd') checkDescriptorLevel();
     if (plan.level === 'fd' || plan.output.stdout.tees.length + plan.output.stderr.tees.length > 0) fillClosedStdio();
     this.merges = plan.output.stderr.mode === 'merged';
-    this.#output = new Output(plan.output, this.#loop, { ...faults, onProgress: () => this.#onProgress() });
+    this.#output = new Output(plan.output, this.#loop, { faults, onProgress: () => this.#onProgress() });
     this.#scope = joinScope(this);
     try {
       this.#open(plan);
@@ -69,7 +70,7 @@ export class Session implements Frame {
 
   rescue(): void {
     this.stop();
-    for (const stream of Object.values(this.#output.streams)) {
+    for (const stream of this.#output.streams) {
       const [bytes, target] = [stream.unseen(), route(this.parent, stream.name)];
       if (bytes.length === 0) continue;
       if (typeof target !== 'string') target.write(bytes);
@@ -112,7 +113,7 @@ export class Session implements Frame {
       this.#descriptors.open((stream, bytes, served) => this.#forward(stream, bytes, served));
     }
     this.#output.commit();
-    for (const stream of Object.values(this.#output.streams)) this.intakes[stream.name] = this.#intakeFor(stream);
+    for (const stream of this.#output.streams) this.intakes[stream.name] = this.#intakeFor(stream);
   }
 
   #intakeFor(stream: StreamOutput): Intake {

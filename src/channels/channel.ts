@@ -16,8 +16,8 @@ export interface Demands {
   needsDescriptors: boolean;
 }
 
-/** Opens a channel for each use that this kind should serve, and gives `undefined` for the others. */
-export type ChannelKind = (uses: PipeUse[], demands: Demands, adopt: Adopt) => (Channel | undefined)[];
+/** Opens a channel for each use that this kind should serve, and gives `undefined` for the others, or for all at once. */
+export type ChannelKind = (uses: PipeUse[], demands: Demands, adopt: Adopt) => (Channel | undefined)[] | undefined;
 
 /** Hands a channel to the run as soon as it is open, so that it is closed even if the next one throws. */
 export type Adopt = (channel: Channel) => Channel;
@@ -60,18 +60,39 @@ export interface Link {
   writerExited(exit: Exit): boolean;
 }
 
-/** The parts that all channels made of two descriptors share. */
-export function descriptorChannel(pipe: Pipe, use: PipeUse, loop: Loop): Channel {
-  const { read, write } = pipe;
-  return {
-    readEnd: read.fd,
-    writeEnd: write.fd,
-    ownEnd: read,
-    inlet: () => ({
-      open: (events) => new DescriptorSink(write.fd, (attempt) => loop.watch(write.fd, 'write', attempt), events),
-      close: write.close,
-    }),
-    handOver: use === 'output' ? write.close : read.close,
-    close: () => closePipe(pipe),
-  };
+/** What all channels made of two descriptors share. */
+export abstract class DescriptorChannel<Ends extends Pipe> implements Channel {
+  readonly readEnd: number;
+  readonly writeEnd: number;
+  readonly ownEnd: Descriptor;
+  protected readonly ends: Ends;
+  protected readonly loop: Loop;
+  readonly #childsEnd: Descriptor;
+
+  constructor(ends: Ends, use: PipeUse, loop: Loop) {
+    this.readEnd = ends.read.fd;
+    this.writeEnd = ends.write.fd;
+    this.ownEnd = ends.read;
+    this.ends = ends;
+    this.loop = loop;
+    this.#childsEnd = use === 'output' ? ends.write : ends.read;
+  }
+
+  abstract sources(streams: Readable[], events: SourceEvents): Source[];
+
+  inlet(): Inlet {
+    const { fd, close } = this.ends.write;
+    return {
+      open: (events) => new DescriptorSink(fd, (attempt) => this.loop.watch(fd, 'write', attempt), events),
+      close,
+    };
+  }
+
+  handOver(): void {
+    this.#childsEnd.close();
+  }
+
+  close(): void {
+    closePipe(this.ends);
+  }
 }

@@ -1,25 +1,30 @@
 import fs from 'node:fs';
+import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { type Attempt, type Loop, retry } from '../base/waiting.js';
 import type { PipeUse, TempFile } from '../host/host.js';
 import { host } from '../host/index.js';
-import { type Channel, type ChannelKind, descriptorChannel } from './channel.js';
-import { DescriptorSource, type SourceEvents } from './source.js';
+import { type ChannelKind, DescriptorChannel } from './channel.js';
+import { DescriptorSource, type Source, type SourceEvents } from './source.js';
 
 /** Temp files, for the output of a caller who asked for them. */
 export const requestedFiles: ChannelKind = (uses, { loop, output }, adopt) =>
-  uses.map((use) => (use === 'output' && output === 'file' ? adopt(fileChannel(use, loop)) : undefined));
+  output === 'file' ? uses.map((use) => (use === 'output' ? adopt(new FileChannel(use, loop)) : undefined)) : undefined;
 
 /** Temp files, for whatever no pipe can do. */
-export const fallbackFiles: ChannelKind = (uses, { loop }, adopt) => uses.map((use) => adopt(fileChannel(use, loop)));
+export const fallbackFiles: ChannelKind = (uses, { loop }, adopt) =>
+  uses.map((use) => adopt(new FileChannel(use, loop)));
 
-function fileChannel(use: PipeUse, loop: Loop): Channel {
-  const file = host().openTempFile();
-  return {
-    ...descriptorChannel(file, use, loop),
-    mustBeFilledFirst: true,
-    sources: (_streams, events) => [new FileSource(file, loop, events)],
-  };
+class FileChannel extends DescriptorChannel<TempFile> {
+  readonly mustBeFilledFirst = true;
+
+  constructor(use: PipeUse, loop: Loop) {
+    super(host().openTempFile(), use, loop);
+  }
+
+  sources(_streams: Readable[], events: SourceEvents): Source[] {
+    return [new FileSource(this.ends, this.loop, events)];
+  }
 }
 
 /** Follows a temp file as it grows. */

@@ -1,27 +1,39 @@
-import { ignore } from '../base/errors.js';
+import type { Readable } from 'node:stream';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
 import type { PseudoTerminal } from '../host/host.js';
 import { host } from '../host/index.js';
-import { type Channel, type ChannelKind, descriptorChannel } from './channel.js';
+import { type ChannelKind, DescriptorChannel } from './channel.js';
 import { PipeSource } from './pipe.js';
-import type { SourceEvents } from './source.js';
+import type { Source, SourceEvents } from './source.js';
 
 /** Pseudo-terminals, for the output of a caller who asked for them. */
 export const terminals: ChannelKind = (uses, { loop, output }, adopt) =>
-  uses.map((use) =>
-    use === 'output' && typeof output === 'object' ? adopt(terminalChannel(output, loop)) : undefined,
-  );
+  typeof output === 'object'
+    ? uses.map((use) => (use === 'output' ? adopt(new TerminalChannel(output, loop)) : undefined))
+    : undefined;
 
-function terminalChannel(settings: TerminalSettings, loop: Loop): Channel {
-  const terminal = host().openTerminal(settings.isInteractive ? 'startTerminal' : 'The option terminal', settings);
-  return {
-    ...descriptorChannel(terminal, 'output', loop),
-    terminal,
-    sources: (_streams, events) => [new TerminalSource(terminal, loop, events)],
-    // An interactive program may close its three descriptors and go on with /dev/tty, which must not hang up meanwhile.
-    handOver: settings.isInteractive ? ignore : terminal.write.close,
-  };
+class TerminalChannel extends DescriptorChannel<PseudoTerminal> {
+  readonly terminal = this.ends;
+  readonly #isInteractive: boolean;
+
+  constructor(settings: TerminalSettings, loop: Loop) {
+    super(
+      host().openTerminal(settings.isInteractive ? 'startTerminal' : 'The option terminal', settings),
+      'output',
+      loop,
+    );
+    this.#isInteractive = settings.isInteractive;
+  }
+
+  sources(_streams: Readable[], events: SourceEvents): Source[] {
+    return [new TerminalSource(this.terminal, this.loop, events)];
+  }
+
+  /** An interactive program may close its three descriptors and go on with /dev/tty, which must not hang up meanwhile. */
+  override handOver(): void {
+    if (!this.#isInteractive) super.handOver();
+  }
 }
 
 class TerminalSource extends PipeSource {

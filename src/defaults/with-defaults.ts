@@ -28,7 +28,7 @@ type Call = (...call: unknown[]) => unknown;
 function runnerWith(defaults: Defaults): Record<keyof Runner, Call> {
   const over = (entry: (...call: never[]) => unknown, rules: Record<string, Rule>, base = defaults): Call => {
     return (...call) => {
-      const [command, args, options] = splitCall(call);
+      const { command, args, options } = splitCall(call);
       return (entry as Call)(command, args, applyDefaults(base, options, rules));
     };
   };
@@ -50,13 +50,13 @@ function runnerWith(defaults: Defaults): Record<keyof Runner, Call> {
 }
 
 function wrap(inherited: Defaults, call: readonly unknown[]): Call & Record<'sync' | 'start', Call> {
-  const [command, firstArgs, options] = splitCall(call);
+  const { command, args: firstArgs, options } = splitCall(call);
   const defaults = addDefaults(inherited, options);
   const { file, args: first } = planStage(command, firstArgs, {}, hasSecrets(defaults));
   const runner = runnerWith(defaults);
   const through = (entry: Call): Call => {
     return (...rest) => {
-      const [, args, own] = splitCall([file, ...rest]);
+      const { args, options: own } = splitCall([file, ...rest]);
       return entry(file, [...first, ...validateArguments(args, hasSecrets(defaults) || hasSecrets(own))], own);
     };
   };

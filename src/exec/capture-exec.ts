@@ -43,15 +43,11 @@ export function captureExecSync<E extends Encoding = 'utf8'>(
   return settle(plan, toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }
 
-function runToEnd(plan: ExecPlan): Promise<Outcome> {
-  return new Promise((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
-}
-
 type EntryPoint = (...call: never[]) => unknown;
 
 async function execute(plan: ExecPlan, entryPoint: EntryPoint, describe: typeof toResult): Promise<unknown> {
   const site = siteOf(plan, entryPoint);
-  const outcome = await runToEnd(plan);
+  const outcome = await new Promise<Outcome>((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
   return settle(plan, describe(plan, outcome), outcome, site);
 }
 

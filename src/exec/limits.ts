@@ -7,6 +7,10 @@ import type { Cause } from '../result/cause.js';
 
 const LONGEST_IDLE_STEP_MS = 1000;
 
+interface Activity {
+  readonly idleMs: number;
+}
+
 const onAbort = sharedListener<AbortSignal, unknown>((signal, notify) => {
   signal.addEventListener('abort', notify);
   return () => signal.removeEventListener('abort', notify);
@@ -18,17 +22,12 @@ export function abortedBy({ reason }: AbortSignal): Cause {
 }
 
 /** Watches `timeout`, `idleTimeout` and `signal`. */
-export function watchLimits(
-  plan: ExecPlan,
-  loop: Loop,
-  idleMs: () => number,
-  interrupt: (cause: Cause) => void,
-): Cancel {
+export function watchLimits(plan: ExecPlan, loop: Loop, activity: Activity, interrupt: (cause: Cause) => void): Cancel {
   const { timeout, idleTimeout, signal } = plan;
   const cancelTimeout = loop.timer(timeout, () => {
     interrupt({ kind: 'timeout', description: `timed out (timeout: ${timeout} ms)` });
   });
-  const cancelIdle = watchIdleness(idleTimeout, loop, idleMs, () => {
+  const cancelIdle = watchIdleness(idleTimeout, loop, activity, () => {
     interrupt({ kind: 'idle-timeout', description: `printed nothing for too long (idleTimeout: ${idleTimeout} ms)` });
   });
   const stopListening = signal ? onAbort(signal, () => interrupt(abortedBy(signal))) : ignore;
@@ -40,12 +39,12 @@ export function watchLimits(
 }
 
 /** Counts in steps, and a step that took far too long counts as two: after Ctrl-Z, the command was suspended too. */
-function watchIdleness(limit: number, loop: Loop, idleMs: () => number, onIdle: () => void): Cancel {
+function watchIdleness(limit: number, loop: Loop, activity: Activity, onIdle: () => void): Cancel {
   if (limit === Infinity) return ignore;
   const step = Math.min(limit / 8, LONGEST_IDLE_STEP_MS);
   let [counted, lastLook] = [0, now()];
   const look = (): void => {
-    counted = Math.min(counted + Math.min(now() - lastLook, 2 * step), idleMs());
+    counted = Math.min(counted + Math.min(now() - lastLook, 2 * step), activity.idleMs);
     lastLook = now();
     if (counted >= limit) onIdle();
     else cancel = loop.timer(Math.min(step, limit - counted), look);

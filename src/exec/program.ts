@@ -2,10 +2,12 @@ import runPathCode from 'text:npm-run-path';
 import { isOpen } from '../base/descriptors.js';
 import { codedError, refuse } from '../base/errors.js';
 import { evaluate, lazy } from '../base/evaluate.js';
+import type { TerminalSettings } from '../base/vocabulary.js';
+import { type Environment, exactKey, type Variables, variableOf } from '../host/environment.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
-import { addMarker, MARKER_VARIABLE } from '../stop/scanner.js';
+import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 
 const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode()));
 
@@ -13,40 +15,26 @@ const TERMINAL_TYPE = 'xterm-256color';
 const WITH_COLOUR = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', NO_COLOR: undefined };
 const WITHOUT_COLOUR = { FORCE_COLOR: undefined, CLICOLOR_FORCE: undefined, NO_COLOR: '1' };
 
-/** A stage with its whole environment worked out. */
 export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Program {
   const { file, args, cwd } = stage;
   const env = environmentOf(stage, plan);
-  if (plan.extendEnv) env[MARKER_VARIABLE] = addMarker(process.env[MARKER_VARIABLE], marker);
+  if (env.inherits) env.changes[MARKER_VARIABLE] = addMarker(process.env[MARKER_VARIABLE], marker);
   return { file, args, cwd, env };
 }
 
-export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): Record<string, string> {
-  const { variableKey, defaultPath } = host().commands;
-  const env: Record<string, string> = Object.create(null);
-  const inherited = process.env;
-  // Not `keys`, which asks the system about each one once more.
-  for (const name of plan.extendEnv ? Object.getOwnPropertyNames(inherited) : []) {
-    const value = inherited[name];
-    if (value !== undefined) env[name] = value;
-  }
+export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): Environment {
+  const changes: Variables = Object.create(null);
+  const env = { inherits: plan.extendEnv, changes };
   // Some programs, such as make, trust PWD and do not ask the system.
-  const place = plan.extendEnv && cwd !== undefined ? { PWD: cwd } : {};
-  const colour = plan.color === undefined ? {} : plan.color ? WITH_COLOUR : WITHOUT_COLOUR;
-  for (const [name, value] of Object.entries({
-    ...place,
-    ...terminalVariables(plan.channel, env),
-    ...colour,
-    ...given,
-  })) {
-    if (value === undefined) delete env[variableKey(env, name)];
-    else env[variableKey(env, name)] = value;
-  }
+  if (env.inherits && cwd !== undefined) changes.PWD = cwd;
+  if (typeof plan.channel === 'object') Object.assign(changes, terminalVariables(plan.channel, env));
+  if (plan.color !== undefined) Object.assign(changes, plan.color ? WITH_COLOUR : WITHOUT_COLOUR);
+  Object.assign(changes, given);
   if (plan.preferLocal) {
-    const key = variableKey(env, 'PATH');
-    env[key] = runPathPackage().npmRunPath({
+    const { variableKey, defaultPath } = host().commands;
+    changes[variableKey(changes, 'PATH')] = runPathPackage().npmRunPath({
       cwd: cwd ?? process.cwd(),
-      path: env[key] ?? defaultPath,
+      path: variableOf(env, 'PATH', variableKey) ?? defaultPath,
       addExecPath: false,
     });
   }
@@ -61,9 +49,9 @@ export function checkPassable(fds: readonly number[]): void {
   if (closed !== undefined) throw codedError(`descriptor ${closed} of passFds is not open`, 'EBADF');
 }
 
-function terminalVariables(channel: ExecPlan['channel'], { TERM }: Record<string, string>): StagePlan['env'] {
-  if (typeof channel === 'string') return {};
-  if (channel.isInteractive) return { TERM: TERMINAL_TYPE, COLUMNS: undefined, LINES: undefined };
+function terminalVariables({ isInteractive }: TerminalSettings, env: Environment): Variables {
+  if (isInteractive) return { TERM: TERMINAL_TYPE, COLUMNS: undefined, LINES: undefined };
+  const TERM = variableOf(env, 'TERM', exactKey);
   // Nobody is there to page through the output.
   return { TERM: TERM && TERM !== 'dumb' ? TERM : TERMINAL_TYPE, PAGER: 'cat', GIT_PAGER: 'cat' };
 }

@@ -12,38 +12,38 @@ export interface ReaderEvents {
 
 /** Carries a run's output from its channels to its destinations, no faster than those take it. */
 export class Readers {
+  /** Until then, output is only swept. */
+  isStarted = false;
   readonly #output: Output;
   readonly #all: { source: Source; stream: StreamOutput }[] = [];
   #lastActivity = 0;
   #hasData = false;
-  #isStarted = false;
 
   constructor(output: Output) {
     this.#output = output;
   }
 
-  connect(wiring: Wiring, children: Child[], events: ReaderEvents): void {
-    for (const stream of Object.values(this.#output.streams)) {
+  connect(wiring: Wiring, children: Child[], { onChange, onError }: ReaderEvents): void {
+    for (const stream of this.#output.streams) {
       const onData = (bytes: Buffer): void => {
         this.#hasData = true;
         stream.write(bytes);
         this.adjustFlow();
       };
-      for (const source of wiring.connectOutput(stream.name, children, { ...events, onData })) {
+      for (const source of wiring.connectOutput(stream.name, children, { onChange, onError, onData })) {
         this.#all.push({ source, stream });
       }
     }
   }
 
-  /** Until now, output has only been swept. */
   start(): void {
-    this.#isStarted = true;
+    this.isStarted = true;
     this.adjustFlow();
   }
 
   /** Pauses the channels whose destinations are full, and resumes the others. */
   adjustFlow(): void {
-    if (!this.#isStarted) return;
+    if (!this.isStarted) return;
     this.#lastActivity = now();
     for (const { source, stream } of this.#all) source.setFlowing(!stream.full);
   }
@@ -75,8 +75,10 @@ export class Readers {
   }
 
   close(): void {
-    const leftOpen = new Set(this.#all.filter(({ source }) => !source.ended).map(({ stream }) => stream.name));
-    for (const name of leftOpen) this.#output.warnLeftOpen(name, 'Raise drainTimeout to wait for it, or redirect it.');
-    for (const { source } of this.#all) source.close();
+    for (const { source, stream } of this.#all) {
+      if (source.ended) continue;
+      this.#output.warnLeftOpen(stream.name, 'Raise drainTimeout to wait for it, or redirect it.');
+      source.close();
+    }
   }
 }

@@ -1,6 +1,7 @@
 import { now } from '../base/clock.js';
 import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore, isUnsupported } from '../base/errors.js';
+import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
 import type { PseudoTerminal } from '../host/host.js';
@@ -10,13 +11,12 @@ import { BlockingLoop } from '../loop/blocking-loop.js';
 import { Sequence, type Steps } from '../loop/sequence.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import { concealError } from '../output/conceal.js';
-import { Output, type OutputEvents } from '../output/output.js';
-import type { StreamEvents } from '../output/stream-output.js';
+import type { OutputEvents } from '../output/events.js';
+import { Output } from '../output/output.js';
 import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
 import { explainSetupFailure } from '../result/start-failure.js';
 import { beforeCallerEnds } from '../stop/caller-exit.js';
-import { attendSoon, isFollowedLive } from './attention.js';
 import { Faults } from './faults.js';
 import { destroyInput, InputFeeder } from './input.js';
 import { abortedBy, watchLimits } from './limits.js';
@@ -27,15 +27,13 @@ import { Stopper } from './stopper.js';
 import { announceEnd, announceStart } from './verbose.js';
 import { Wiring } from './wiring.js';
 
-export interface RunEvents {
+export interface RunEvents extends Pick<OutputEvents, 'tap' | 'onText'> {
   onEnd(outcome: Outcome): void;
   /** `stop` may be called after the end, for what the command left behind. */
   mayStopLater?: boolean;
-  /** Makes a destination that gets stdout before any filter. */
-  tap?: OutputEvents['tap'];
-  onText?: StreamEvents['onText'];
 }
 
+const SHORT_COMMAND_MS = 3;
 /** Once a run has been stopped, how long to wait for an exit status, and then for a slow tee. */
 const LAST_CHANCE_MS = 1000;
 
@@ -51,7 +49,7 @@ export class Run {
   readonly #wiring: Wiring;
   readonly #readers: Readers;
   readonly #stopper: Stopper;
-  readonly #faults = new Faults((cause) => this.#fail(cause));
+  readonly #faults: Faults;
   #feeder: InputFeeder | undefined;
   /** Why waiting for output should end, even if that is no failure in itself. */
   #interruption: Cause | undefined;
@@ -59,23 +57,25 @@ export class Run {
   constructor(plan: ExecPlan, loop: Loop, events: RunEvents) {
     this.#plan = plan;
     this.#loop = loop;
+    this.#faults = new Faults((cause) => this.#fail(cause));
     this.#sequence = new Sequence(loop);
+    const wake = (): void => this.#sequence.wake();
     this.stages = new Stages(plan, loop, {
       onChange: () => {
         this.#stopper.stagesChanged(this.started);
-        if (this.started || this.#faults.cause) this.#sequence.wake();
+        this.#sequence.advance();
       },
       onStartFailure: (cause) => this.#fail(cause),
     });
     this.#wiring = new Wiring(plan, loop);
-    this.#stopper = new Stopper(plan, loop, this.stages, this.#wiring, this.#sequence.wake);
+    this.#stopper = new Stopper(plan, loop, this.stages, this.#wiring, wake);
     this.#output = new Output(plan.output, loop, {
-      ...this.#faults.outputEvents,
+      faults: this.#faults,
       onText: events.onText,
       tap: events.tap,
       onProgress: () => {
         this.#readers.adjustFlow();
-        this.#sequence.wake();
+        wake();
       },
     });
     this.#readers = new Readers(this.#output);
@@ -94,44 +94,53 @@ export class Run {
   }
 
   *#steps(events: RunEvents): Steps {
-    const [plan, startedAt] = [this.#plan, now()];
+    const plan = this.#plan;
+    const startedAt = now();
     const testament = beforeCallerEnds((loop, signal) => this.#endWithCaller(loop, signal), this.#loop);
     const isLive = events.onText !== undefined || isFollowedLive(plan);
     // Process 1 would not even die of a signal.
     if (isLive || process.pid === 1) testament.hearSignals();
-    if (plan.verbose) announceStart(plan);
-    this.#start();
-    const idleMs = (): number => this.#readers.idleMs;
-    const stopWatching = this.started
-      ? watchLimits(plan, this.#loop, idleMs, (cause) => this.#interrupt(cause))
-      : ignore;
-    const settleAttention = attendSoon(this.#loop, isLive, () => {
+    const attend = (): void => {
+      if (this.#readers.isStarted) return;
       testament.hearSignals();
       this.#stopper.tree.noteOutputs();
       this.#readers.start();
-    });
+    };
+    // Attending is a large part of the cost of a short command, which is over before it matters.
+    const endFocus = isLive ? ignore : this.#loop.focus(SHORT_COMMAND_MS, attend);
+    if (plan.verbose) announceStart(plan);
+    this.#start();
+    const stopWatching =
+      this.started && hasLimits(plan)
+        ? watchLimits(plan, this.#loop, this.#readers, (cause) => this.#interrupt(cause))
+        : ignore;
+    if (isLive) attend();
     this.#feeder?.feed();
-
     yield* this.#awaitExit();
     this.#feeder?.close();
     this.#readers.commandExited();
-    settleAttention(!this.#readers.ended || this.#stopper.isUnderWay);
-    yield* this.#drain();
-    yield* this.#flush();
-
+    endFocus();
+    if (!this.#readers.ended || this.#stopper.isUnderWay) {
+      attend();
+      yield* this.#drain();
+    }
+    this.#faults.note(this.stages.fault);
+    this.#output.end();
+    if (!this.#output.flushed || this.#stopper.isUnderWay) yield* this.#flush();
     stopWatching();
     this.#stopper.tree.release(events.mayStopLater ?? false);
     this.#release();
     const { cause, thrown } = this.#faults;
-    const ending = {
-      cause,
-      thrown,
-      stages: this.stages.endings,
-      wasSilent: this.#readers.wasSilent,
-      durationMs: now() - startedAt,
-    };
+    const durationMs = now() - startedAt;
     testament.withdraw(() => {
-      const outcome = { ...ending, output: this.#output.result() };
+      const outcome = {
+        cause,
+        thrown,
+        stages: this.stages.endings,
+        output: this.#output.result(),
+        wasSilent: this.#readers.wasSilent,
+        durationMs,
+      };
       if (plan.verbose) announceEnd(plan, outcome);
       events.onEnd(outcome);
     });
@@ -169,7 +178,7 @@ export class Run {
     this.started = true;
     this.#output.commit();
     this.#readers.connect(this.#wiring, children, {
-      onChange: this.#sequence.wake,
+      onChange: () => this.#sequence.wake(),
       onError: (error) => this.#fail(ioFailure('could not be read from', error)),
     });
     this.#wiring.handOver();
@@ -185,29 +194,28 @@ export class Run {
   }
 
   *#awaitExit(): Steps {
-    yield* this.#sequence.until(() => (this.stages.stopped ? !this.#stopper.isUnderWay : this.stages.ended));
-    yield* this.#sequence.until(() => this.stages.ended, LAST_CHANCE_MS);
+    yield { until: () => (this.stages.stopped ? !this.#stopper.isUnderWay : this.stages.ended) };
+    if (!this.stages.ended) yield { until: () => this.stages.ended, limitMs: LAST_CHANCE_MS };
   }
 
   /** First all that the command itself wrote; then, for a limited time, what its descendants write. */
   *#drain(): Steps {
-    const [sequence, readers] = [this.#sequence, this.#readers];
-    yield* sequence.until(() => !readers.owesOutput || this.#interruption !== undefined);
+    const readers = this.#readers;
+    yield { until: () => !readers.owesOutput || this.#interruption !== undefined };
     this.#faults.note(this.stages.fault);
-    yield* sequence.until(() => readers.ended || this.#interruption !== undefined, this.#plan.drainTimeout);
-    yield* sequence.until(() => !this.#stopper.isUnderWay);
+    yield { until: () => readers.ended || this.#interruption !== undefined, limitMs: this.#plan.drainTimeout };
+    yield { until: () => !this.#stopper.isUnderWay };
     readers.sweep();
-    yield* sequence.until(() => readers.ended, 0);
+    yield { until: () => readers.ended, limitMs: 0 };
     readers.close();
   }
 
   *#flush(): Steps {
-    const [sequence, output] = [this.#sequence, this.#output];
-    output.end();
-    yield* sequence.until(() => output.flushed || this.#interruption !== undefined);
-    yield* sequence.until(() => output.flushed, LAST_CHANCE_MS);
+    const output = this.#output;
+    yield { until: () => output.flushed || this.#interruption !== undefined };
+    yield { until: () => output.flushed, limitMs: LAST_CHANCE_MS };
     if (!output.flushed && this.#interruption) this.#fail(this.#interruption);
-    yield* sequence.until(() => !this.#stopper.isUnderWay);
+    yield { until: () => !this.#stopper.isUnderWay };
   }
 
   #release(): void {
@@ -256,4 +264,15 @@ export class Run {
       this.#output.end();
     });
   }
+}
+
+function hasLimits({ timeout, idleTimeout, signal }: ExecPlan): boolean {
+  return timeout !== Infinity || idleTimeout !== Infinity || signal !== undefined;
+}
+
+function isFollowedLive({ output, stdin, idleTimeout }: ExecPlan): boolean {
+  const isCopied = STREAM_NAMES.some((name) => output[name].passThrough || output[name].tees.length > 0);
+  return (
+    isCopied || (output.onLine ?? output.onText) !== undefined || stdin.from === 'input' || idleTimeout !== Infinity
+  );
 }

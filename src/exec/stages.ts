@@ -1,5 +1,4 @@
 import { ignore } from '../base/errors.js';
-import { uniqueId } from '../base/unique-id.js';
 import type { Loop } from '../base/waiting.js';
 import type { Link } from '../channels/channel.js';
 import { host } from '../host/index.js';
@@ -8,6 +7,7 @@ import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { type Cause, judgeExit } from '../result/cause.js';
 import type { StageEnding } from '../result/outcome.js';
 import { explainLaunchFailure } from '../result/start-failure.js';
+import { newMarker } from '../stop/marker.js';
 import { programOf } from './program.js';
 import type { Wiring } from './wiring.js';
 
@@ -28,7 +28,7 @@ interface Stage {
 
 /** The child processes of a run, one for each stage. */
 export class Stages {
-  readonly marker: string = uniqueId();
+  readonly marker: string = newMarker();
   /** Set once the run is being stopped: from then on no exit is a success. */
   stopped = false;
   readonly #plan: ExecPlan;
@@ -46,8 +46,8 @@ export class Stages {
   /** Returns the children if all of them started. If not, `onStartFailure` says why, now or soon. */
   launch(launcher: Launcher, wiring: Wiring): Child[] | undefined {
     const children: Child[] = [];
-    for (const [index, plan] of this.#plan.stages.entries()) {
-      const child = this.#launchOne(launcher, wiring, plan, index);
+    for (const plan of this.#plan.stages) {
+      const child = this.#launchOne(launcher, wiring, plan, children.length);
       if (child?.pid === undefined) return undefined;
       children.push(child);
     }
@@ -73,7 +73,7 @@ export class Stages {
 
   /** Only of children that have not been reaped, so that none can have gone to another process. */
   livePids(): number[] {
-    return this.#launched.flatMap(({ ended, child }) => (ended ? [] : (child?.pid ?? [])));
+    return this.#launched.filter(({ ended, child }) => !ended && child?.pid).map(({ child }) => child?.pid as number);
   }
 
   signal(index: number, signal: NodeJS.Signals): boolean {
@@ -87,8 +87,9 @@ export class Stages {
     for (const stage of this.#launched) {
       if (!stage.ended) stage.child?.abandon();
       stage.ended = true;
-      const { stdin, stdout, stderr } = stage.child?.streams ?? {};
-      for (const stream of [stdin, stdout, stderr]) stream?.on('error', ignore).destroy();
+      const streams = stage.child?.streams;
+      if (streams)
+        for (const stream of [streams.stdin, streams.stdout, streams.stderr]) stream?.on('error', ignore).destroy();
     }
   }
 
@@ -107,14 +108,16 @@ export class Stages {
       const fault = this.#links[index]?.writerExited(exit) ? undefined : judgeExit(exit, plan.allowedExitCodes);
       stage.ended = true;
       stage.fault = fault && { ...fault, stage: index };
-      stage.ending = { ...exit, pid: stage.ending.pid, success: !fault && !this.stopped };
+      stage.ending = {
+        exitCode: exit.exitCode,
+        signal: exit.signal,
+        pid: stage.ending.pid,
+        success: !fault && !this.stopped,
+      };
       this.#events.onChange();
     };
     try {
-      stage.child = launcher({ ...program, ...wiring.connectionsOf(index) }, this.#loop, {
-        onExit,
-        onStartError,
-      });
+      stage.child = launcher(wiring.requestFor(program, index), this.#loop, { onExit, onStartError });
       stage.ending = unfinished(stage.child.pid ?? null);
       this.#events.onChange();
     } catch (error) {

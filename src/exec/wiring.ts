@@ -1,5 +1,5 @@
 import type { Readable, Writable } from 'node:stream';
-import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import { STREAM_FDS, type StreamName } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
 import type { Channel, Inlet, Link, LinkWriter } from '../channels/channel.js';
 import { openInputFile } from '../channels/input-file.js';
@@ -35,7 +35,7 @@ export class Wiring {
 
     // Output that nobody wants goes to the null device, unless its mere presence matters.
     const isWatched = idleTimeout !== Infinity || drainTimeout === Infinity;
-    const names = STREAM_NAMES.filter((name) => output.streams[name] && (output.streams[name].isWanted || isWatched));
+    const names = output.streams.filter(({ isWanted }) => isWanted || isWatched).map(({ name }) => name);
     const uses: PipeUse[] = names.map(() => 'output');
     if (this.input !== undefined) uses.push('input');
     for (let link = 1; link < stages.length; link += 1) uses.push('link');
@@ -66,9 +66,10 @@ export class Wiring {
     return this.#plan.stdin.from === 'terminal' ? this.#outputs.stdout?.terminal : undefined;
   }
 
-  connectionsOf(stage: number): Omit<LaunchRequest, keyof Program> {
+  requestFor({ file, args, cwd, env }: Program, stage: number): LaunchRequest {
     const terminal = this.interactiveTerminal?.name;
-    return { stdio: this.#stdioOf(stage), passFds: this.#plan.passFds, ...(terminal && { terminal, detached: true }) };
+    const { passFds } = this.#plan;
+    return { file, args, cwd, env, stdio: this.#stdioOf(stage), passFds, terminal, detached: terminal !== undefined };
   }
 
   #stdioOf(stage: number): LaunchRequest['stdio'] {

@@ -1,6 +1,7 @@
 import { codedError, isUnsupported } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
 import type { Loop } from '../base/waiting.js';
+import { listVariables } from './environment.js';
 import { launchWithExeca } from './execa/launch.js';
 import { launchWithExecaBlocking } from './execa/launch-blocking.js';
 import { host } from './index.js';
@@ -22,7 +23,12 @@ export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop):
     if (wanted === 'native') throw native;
   }
   const launch = loop.blocking ? launchWithExecaBlocking : launchWithExeca;
-  return (request, ...rest) => launch(host().commands.resolve(request), ...rest);
+  return (request, ...rest) => {
+    const { resolve, variableKey } = host().commands;
+    // Here, since a helper thread has variables of its own.
+    const env = { inherits: false, changes: listVariables(request.env, variableKey) };
+    return launch(resolve({ ...request, env }), ...rest);
+  };
 }
 
 function findNative(): Launcher | Error {

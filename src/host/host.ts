@@ -2,6 +2,7 @@ import type { Cancel } from '../base/clock.js';
 import type { Descriptor, Pipe } from '../base/descriptors.js';
 import type { TerminalSettings, TerminalSize } from '../base/vocabulary.js';
 import type { Direction, Loop } from '../base/waiting.js';
+import type { KeyOf } from './environment.js';
 import type { Launcher, LaunchRequest, Program } from './launcher.js';
 
 /** All that differs between systems. An optional member is something that not every one of them can do. */
@@ -33,8 +34,8 @@ export interface Host {
 
   /** Calls back from the event loop whenever `fd` is ready. */
   readonly watchDescriptor?: ((wanted: Readiness, onReady: () => void) => Cancel) | undefined;
-  /** Blocks for up to `ms`, and says which of them are ready. */
-  readonly awaitDescriptors?: (wanted: Readiness[], ms: number) => boolean[];
+  /** Blocks for up to `ms`, and gives those that are ready. */
+  readonly awaitDescriptors?: <Wanted extends Readiness>(wanted: Wanted[], ms: number) => Wanted[];
   /** Advises that a large buffer is about to be filled. */
   readonly expectFilling?: (buffer: Buffer) => void;
 
@@ -59,8 +60,7 @@ export interface CommandRules {
   readonly largestExitCode: number;
   /** What is searched when there is no PATH. */
   readonly defaultPath: string;
-  /** The key under which `env` holds a variable. */
-  variableKey(env: Record<string, string>, name: string): string;
+  readonly variableKey: KeyOf;
   /** The paths that a command may mean, in the order in which they are tried, relative to its own directory. */
   candidates(program: Program): string[];
   /** What child_process must be given in order to run exactly this program. Throws if it cannot run. */
@@ -156,7 +156,8 @@ export interface ScannedTrees {
  * is the ledger, open for reading. It keeps nothing alive.
  */
 export interface WatcherProcess {
-  ledger: Descriptor;
+  /** Writes ASCII to the ledger. A full disk is no reason to fail a command, so it never throws. */
+  write(text: string, position: number): void;
   dismiss(): void;
 }
 

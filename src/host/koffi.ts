@@ -15,6 +15,7 @@ export interface Koffi {
   load(library: string | null): { func<Signature>(declaration: string): Signature };
   errno(): number;
   address(memory: Uint8Array): bigint;
+  view(address: bigint, length: number): ArrayBuffer;
   node: { poll(fd: number, events: { readable: boolean; writable: boolean }, callback: () => void): PollHandle };
 }
 

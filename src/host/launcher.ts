@@ -1,5 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
 import type { Loop } from '../base/waiting.js';
+import type { Environment } from './environment.js';
 
 /** A descriptor, the null device, or a pipe of Node's, which only the execa launcher can make. */
 export type Endpoint = number | 'ignore' | 'pipe';
@@ -8,8 +9,7 @@ export interface Program {
   file: string;
   args: string[];
   cwd: string | undefined;
-  /** The whole environment. */
-  env: Record<string, string>;
+  env: Environment;
 }
 
 export interface LaunchRequest extends Program {
@@ -19,7 +19,7 @@ export interface LaunchRequest extends Program {
   /** In a session of its own. */
   detached?: boolean;
   /** The path of a terminal, which becomes the stdin and controlling terminal of that session. */
-  terminal?: string;
+  terminal?: string | undefined;
   /** For Windows: the arguments are a command line already, and must not be quoted. */
   isVerbatim?: boolean;
   /** What the program is told that its name is, if not `file`. */

@@ -5,7 +5,7 @@ import type { PipeUse, SystemPipe } from './host.js';
 export function openAll(uses: PipeUse[], open: (use: PipeUse, index: number) => SystemPipe): SystemPipe[] {
   const pipes: SystemPipe[] = [];
   try {
-    for (const [index, use] of uses.entries()) pipes.push(open(use, index));
+    for (const use of uses) pipes.push(open(use, pipes.length));
     return pipes;
   } catch (error) {
     for (const pipe of pipes) {

@@ -39,15 +39,30 @@ export class BlockingLoop implements Loop {
     return () => this.#watchers.delete(watcher);
   }
 
+  focus(ms: number, callback: () => void): Cancel {
+    return this.timer(ms, callback);
+  }
+
   /** Returns once nothing is left to wait for. */
   run(): void {
     while (this.#callbacks.length + this.#timers.size + this.#watchers.size > 0) {
-      const nextDue = Math.min(...Array.from(this.#timers, (timer) => timer.due));
-      this.#wait(this.#callbacks.length > 0 ? 0 : Math.min(Math.max(nextDue - now(), 0), LONGEST_WAIT_MS));
+      const soonest = this.#soonestTimer();
+      const untilDue = Math.max((soonest?.due ?? Infinity) - now(), 0);
+      this.#wait(this.#callbacks.length > 0 ? 0 : Math.min(untilDue, LONGEST_WAIT_MS));
       for (const callback of this.#callbacks.splice(0)) callback();
-      for (const timer of [...this.#timers].sort((a, b) => a.due - b.due)) {
-        if (timer.due <= now() && this.#timers.delete(timer)) timer.callback();
-      }
+      if (this.#timers.size > 0) this.#fireTimers();
+    }
+  }
+
+  #soonestTimer(): Timer | undefined {
+    let soonest: Timer | undefined;
+    for (const timer of this.#timers) if (soonest === undefined || timer.due < soonest.due) soonest = timer;
+    return soonest;
+  }
+
+  #fireTimers(): void {
+    for (const timer of [...this.#timers].sort((a, b) => a.due - b.due)) {
+      if (timer.due <= now() && this.#timers.delete(timer)) timer.callback();
     }
   }
 
@@ -58,10 +73,8 @@ export class BlockingLoop implements Loop {
       return;
     }
     const waited = beginWait(ms);
-    const ready = host().awaitDescriptors?.(watchers, ms);
-    if (!ready?.includes(true)) waited();
-    for (const [index, watcher] of watchers.entries()) {
-      if (ready?.[index] && this.#watchers.has(watcher)) watcher.attempt();
-    }
+    const ready = host().awaitDescriptors?.(watchers, ms) ?? [];
+    if (ready.length === 0) waited();
+    for (const watcher of ready) if (this.#watchers.has(watcher)) watcher.attempt();
   }
 }

@@ -2,23 +2,34 @@ import asyncHooks from 'node:async_hooks';
 import { beginWait, type Cancel, now, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
+import type { Readiness } from '../host/host.js';
 import { host } from '../host/index.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+interface Watcher extends Readiness {
+  attempt: Attempt;
+  /** Set once Node's loop is watching. */
+  stop: Cancel | undefined;
+}
+
 /** Says what a timer or a socket would, since Node cannot see the host's watchers. */
 class LoopResource extends asyncHooks.AsyncResource {
-  watchers = 0;
+  readonly watchers = new Set<Watcher>();
 
   hasRef(): boolean {
-    return this.watchers > 0;
+    return this.watchers.size > 0;
   }
 }
+
+/** How many loops are in a `focus`. */
+let focusing = 0;
 
 /** Node's event loop. Callbacks run in the async context that made it, so pass-through finds the enclosing capture. */
 export class EventLoop implements Loop {
   readonly blocking = false;
   readonly #context = new LoopResource('capture-exec');
+  #holdsWatchersBack = false;
 
   soon(callback: () => void): void {
     realTimers.nextTurn(() => this.#context.runInAsyncScope(callback));
@@ -53,17 +64,53 @@ export class EventLoop implements Loop {
   }
 
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel {
-    const { watchDescriptor } = host();
-    if (watchDescriptor === undefined) return retry(this, attempt);
-    let cancelled = false;
-    this.#context.watchers += 1;
-    // The host calls back outside Node's callback scope, where promises would not run and errors would be lost.
-    const stop = watchDescriptor({ fd, direction }, () => this.soon(() => cancelled || attempt()));
+    const watcher: Watcher = { fd, direction, attempt, stop: undefined };
+    this.#context.watchers.add(watcher);
+    if (!this.#holdsWatchersBack) this.#handToNode(watcher);
     return () => {
-      if (cancelled) return;
-      cancelled = true;
-      this.#context.watchers -= 1;
-      stop();
+      if (this.#context.watchers.delete(watcher)) watcher.stop?.();
     };
+  }
+
+  /** Waiting on the spot spares a short command Node's watchers and timers. With others about, it would hold them up. */
+  focus(ms: number, callback: () => void): Cancel {
+    let isOver = false;
+    let cancelTimer: Cancel = ignore;
+    const end = (): void => {
+      if (!isOver) focusing -= 1;
+      isOver = true;
+      cancelTimer();
+    };
+    const expire = (): void => {
+      end();
+      callback();
+    };
+    focusing += 1;
+    this.#holdsWatchersBack = true;
+    this.soon(() => {
+      const hasWaited = !isOver && focusing === 1 && this.#waitOnTheSpot(ms);
+      this.#holdsWatchersBack = false;
+      for (const watcher of this.#context.watchers) this.#handToNode(watcher);
+      if (isOver) return;
+      if (hasWaited) expire();
+      else cancelTimer = this.timer(ms, expire);
+    });
+    return end;
+  }
+
+  /** Says whether it could. */
+  #waitOnTheSpot(ms: number): boolean {
+    const { awaitDescriptors } = host();
+    const { watchers } = this.#context;
+    if (awaitDescriptors === undefined || watchers.size === 0) return false;
+    for (const watcher of awaitDescriptors([...watchers], ms)) if (watchers.has(watcher)) watcher.attempt();
+    return true;
+  }
+
+  #handToNode(watcher: Watcher): void {
+    const { watchDescriptor } = host();
+    // The host calls back outside Node's callback scope, where promises would not run and errors would be lost.
+    const onReady = (): void => this.soon(() => this.#context.watchers.has(watcher) && watcher.attempt());
+    watcher.stop = watchDescriptor ? watchDescriptor(watcher, onReady) : retry(this, watcher.attempt);
   }
 }

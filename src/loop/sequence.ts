@@ -1,13 +1,22 @@
+import type { Cancel } from '../base/clock.js';
 import type { Loop } from '../base/waiting.js';
 
-/** Steps that wait by yielding a condition. */
-export type Steps = Generator<() => boolean, void>;
+export interface Wait {
+  until(): boolean;
+  /** After this long, the steps go on regardless. */
+  limitMs?: number;
+}
+
+export type Steps = Generator<Wait, undefined>;
 
 /** Runs steps on a loop. It is what `await` would be, if that also worked in a blocking call. */
 export class Sequence {
   readonly #loop: Loop;
   #steps: Steps | undefined;
-  #mayGoOn = (): boolean => true;
+  #wait: Wait | undefined;
+  #cancelLimit: Cancel | undefined;
+  #hasExpired = false;
+  #isAdvancing = false;
   #isScheduled = false;
 
   constructor(loop: Loop) {
@@ -16,35 +25,41 @@ export class Sequence {
 
   start(steps: Steps): void {
     this.#steps = steps;
-    this.#advance();
+    this.advance();
   }
 
   /** To be called when anything has changed that a step may be waiting for. */
-  readonly wake = (): void => {
-    if (this.#isScheduled) return;
+  wake(): void {
+    if (this.#isScheduled || this.#isAdvancing) return;
     this.#isScheduled = true;
     this.#loop.soon(() => {
       this.#isScheduled = false;
-      this.#advance();
+      this.advance();
     });
-  };
-
-  *until(condition: () => boolean, limitMs = Infinity): Steps {
-    if (condition()) return;
-    let expired = false;
-    const cancel = this.#loop.timer(limitMs, () => {
-      expired = true;
-      this.wake();
-    });
-    yield () => expired || condition();
-    cancel();
   }
 
-  #advance(): void {
-    while (this.#steps && this.#mayGoOn()) {
-      const step = this.#steps.next();
-      if (step.done) this.#steps = undefined;
-      else this.#mayGoOn = step.value;
+  /** As `wake`, but on the spot: for a caller that has nothing left to do. */
+  advance(): void {
+    if (this.#isAdvancing) return;
+    this.#isAdvancing = true;
+    while (this.#steps && (this.#wait === undefined || this.#isOver(this.#wait))) {
+      this.#wait = this.#steps.next().value;
+      if (this.#wait === undefined) this.#steps = undefined;
     }
+    this.#isAdvancing = false;
+  }
+
+  #isOver({ until, limitMs = Infinity }: Wait): boolean {
+    if (this.#hasExpired || until()) {
+      this.#cancelLimit?.();
+      this.#cancelLimit = undefined;
+      this.#hasExpired = false;
+      return true;
+    }
+    this.#cancelLimit ??= this.#loop.timer(limitMs, () => {
+      this.#hasExpired = true;
+      this.wake();
+    });
+    return false;
   }
 }

@@ -49,12 +49,7 @@ export class Invocation implements Guest {
 
   async run(main: Main): Promise<Outcome> {
     const startedAt = now();
-    const stopWatching = watchLimits(
-      this.#plan,
-      this.#loop,
-      () => 0,
-      (cause) => this.#interrupt(cause),
-    );
+    const stopWatching = watchLimits(this.#plan, this.#loop, { idleMs: 0 }, (cause) => this.#interrupt(cause));
     const session = this.#setUp();
     if (session) await this.#play(session, main);
     this.#tearDown();
@@ -68,7 +63,7 @@ export class Invocation implements Guest {
 
     const output =
       session?.close() ??
-      new Output(this.#plan.output, this.#loop, { ...this.#faults.outputEvents, onProgress: ignore }).result();
+      new Output(this.#plan.output, this.#loop, { faults: this.#faults, onProgress: ignore }).result();
     const exit = { exitCode: this.#exitCode ?? null, signal: null };
     const cause = this.#faults.cause ?? judgeExit(exit, (this.#plan.stages[0] as StagePlan).allowedExitCodes);
     const stages = [{ ...exit, pid: null, success: cause === undefined }];
@@ -128,7 +123,7 @@ export class Invocation implements Guest {
       );
       this.#faults.cause = signal?.aborted ? abortedBy(signal) : explainCwd(cwd);
       if (this.#faults.cause) return undefined;
-      this.#session = new Session(this.#plan, this.#faults.outputEvents);
+      this.#session = new Session(this.#plan, this.#faults);
       isolate(this.#plan, isOurs, this.#undos);
       this.#listeners = new ProgramListeners(isOurs);
       this.#undos.push(guard(this));

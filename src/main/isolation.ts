@@ -5,6 +5,8 @@ import { isMainThread, realProcess } from '../base/realm.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Method, patch, shadow, UNCHANGED } from '../capture/patch.js';
 import { environmentOf } from '../exec/program.js';
+import { listVariables } from '../host/environment.js';
+import { host } from '../host/index.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
 import { currentGuest, exitGuest } from './guard.js';
@@ -28,7 +30,7 @@ const TERMINAL_METHODS = [
  */
 export function isolate(plan: MainPlan, isOurs: () => boolean, undos: Cancel[]): void {
   const stage = plan.stages[0] as StagePlan;
-  const env = environmentOf(stage, plan);
+  const env = listVariables(environmentOf(stage, plan), host().commands.variableKey);
   if (isMainThread) undos.push(enter(stage.cwd));
   for (const each of PROCESSES) {
     undos.push(

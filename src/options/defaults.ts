@@ -1,4 +1,4 @@
-import { planRun } from './plan-exec.js';
+import { planRun, STDIN_OPTIONS } from './plan-exec.js';
 import { EXEC_RULES, type Rule, type Rules, TERMINAL_RULES } from './rules.js';
 import { omit, toList } from './shapes.js';
 import type { Encoding, ExecOptions } from './types.js';
@@ -6,8 +6,6 @@ import { hasSecrets, validateOptions } from './validate.js';
 
 /** Validated options that lie under those of each call. */
 export type Defaults = ExecOptions<Encoding>;
-
-const STDIN_OPTIONS = ['input', 'inputFile', 'stdin'] as const;
 
 /** Checks them as a whole too, so that a mistake shows where it was made. */
 export function addDefaults(defaults: Defaults, given: unknown): Defaults {

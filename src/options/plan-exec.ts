@@ -11,6 +11,8 @@ type Options = StartOptions<Encoding>;
 
 const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
+export const STDIN_OPTIONS = ['input', 'inputFile', 'stdin'] as const;
+
 export type Input = NonNullable<Options['input']>;
 
 export interface StagePlan {
@@ -64,19 +66,16 @@ export function planTerminal(call: readonly unknown[]): ExecPlan & { channel: Te
 }
 
 /** The arguments may be left out. */
-export function splitCall([command, second, third]: readonly unknown[]): [
-  command: unknown,
-  args: unknown,
-  options: unknown,
-] {
-  return isRecord(second) && third === undefined ? [command, undefined, second] : [command, second, third];
+export function splitCall(call: readonly unknown[]): Record<'command' | 'args' | 'options', unknown> {
+  const hasArgs = call[2] !== undefined || !isRecord(call[1]);
+  return { command: call[0], args: hasArgs ? call[1] : undefined, options: call[hasArgs ? 2 : 1] };
 }
 
 function readCall<Given extends StageOptions>(
   call: readonly unknown[],
   rules: Rules<Given>,
 ): { stage: StagePlan; options: Given } {
-  const [command, args, given] = splitCall(call);
+  const { command, args, options: given } = splitCall(call);
   const hideText = hasSecrets(args) || hasSecrets(given);
   const options = validateOptions<Given>(given, rules, hideText);
   return { stage: planStage(command, args, options, hideText), options };
@@ -149,7 +148,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     preferLocal: options.preferLocal ?? false,
     color: options.color,
     verbose: options.verbose ?? process.env.CAPTURE_EXEC_VERBOSE === '1',
-    passFds: [...new Set(options.passFds)],
+    passFds: options.passFds ? [...new Set(options.passFds)] : [],
     channel: planChannel(options, output),
     launcher: options.launcher ?? defaultLauncher(),
   };
@@ -159,7 +158,8 @@ function planChannel({ terminal, channel = 'pipe' }: Options, output: OutputPlan
   if (!terminal) return channel;
   if (channel === 'file')
     throw contradiction('terminal', undefined, `"channel: 'file'"`, 'the output can only go to one of them');
-  return { ...planSize(terminal, output), isInteractive: false };
+  const { columns, rows } = planSize(terminal, output);
+  return { columns, rows, isInteractive: false };
 }
 
 /** Without a size, that of the real terminal on which the output is shown. */
@@ -174,12 +174,12 @@ function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
 }
 
 function planStdin(options: Options, output: OutputPlan): StdinPlan {
-  const [first, second] = (['input', 'inputFile', 'stdin'] as const).filter((name) => options[name] !== undefined);
+  if ((options.input ?? options.inputFile ?? options.stdin) === undefined) return { from: 'nothing' };
+  const [first, second] = STDIN_OPTIONS.filter((name) => options[name] !== undefined);
   if (first && second) throw contradiction(first, undefined, `"${second}"`, 'a command has only one stdin');
   if (options.input !== undefined) return { from: 'input', input: options.input };
   if (options.stdin !== undefined) return { from: options.stdin === 'pipe' ? 'handle' : 'caller' };
-  if (options.inputFile === undefined) return { from: 'nothing' };
-  const file = toAbsolutePath(options.inputFile);
+  const file = toAbsolutePath(options.inputFile as string | URL);
   if ([...output.stdout.tees, ...output.stderr.tees].some((tee) => isSameFile(tee, file))) {
     const shown = hasSecrets(options) ? undefined : file;
     throw contradiction('inputFile', shown, '"tee"', 'writing to the same file would destroy the input');
@@ -188,7 +188,8 @@ function planStdin(options: Options, output: OutputPlan): StdinPlan {
 }
 
 function defaultLauncher(): ExecPlan['launcher'] {
-  const launcher = process.env.CAPTURE_EXEC_LAUNCHER || 'auto';
+  const launcher = process.env.CAPTURE_EXEC_LAUNCHER;
+  if (!launcher) return 'auto';
   validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, LAUNCHER);
   return launcher as ExecPlan['launcher'];
 }

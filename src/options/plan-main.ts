@@ -10,7 +10,7 @@ export interface MainPlan extends ExecPlan {
 }
 
 export function planMain(call: readonly unknown[]): MainPlan {
-  const [fn, args, given] = splitCall(call);
+  const { command: fn, args, options: given } = splitCall(call);
   const hideText = hasSecrets(args) || hasSecrets(given);
   if (typeof fn !== 'function') throw wrongValue('fn', fn, 'a function', hideText);
   const options = validateOptions<MainOptions<Encoding>>(given, MAIN_RULES, hideText);

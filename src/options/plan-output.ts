@@ -14,11 +14,13 @@ import { contradiction } from './validate.js';
 
 type Options = OutputOptions<Encoding>;
 
+const UTF8: Codec = { charset: 'utf8', form: 'text' };
 const DEFAULT_MAX_BUFFER = 256 * 1024 * 1024;
 
 /** Turns output options that passed their rules into a plan, or throws if they contradict each other. */
 export function planOutput(options: Options): OutputPlan {
-  const [stdout, stderr] = [planStream(options, 'stdout'), planStream(options, 'stderr')];
+  const stdout = planStream(options, 'stdout');
+  const stderr = planStream(options, 'stderr');
   if (options.merge) checkMerge(options, stdout, stderr);
   const plan: OutputPlan = {
     stdout,
@@ -28,14 +30,14 @@ export function planOutput(options: Options): OutputPlan {
     onText: options.onText,
     label: options.label,
     stripFinalNewline: options.stripFinalNewline ?? false,
-    codec: findCodec(options.encoding ?? 'utf8') as Codec,
+    codec: options.encoding === undefined ? UTF8 : (findCodec(options.encoding) as Codec),
     stripAnsi: options.stripAnsi ?? false,
     stripProgress: options.stripProgress ?? false,
     secrets: [...toList(options.redact)],
     maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
     overflow: options.overflow ?? 'fail',
   };
-  checkInherited(plan);
+  if (stdout.mode === 'inherit' || stderr.mode === 'inherit') checkInherited(plan);
   return plan;
 }
 
@@ -51,14 +53,16 @@ export function isSameFile(first: TeeDestination, second: TeeDestination): boole
 
 function planStream(options: Options, name: StreamName): StreamPlan {
   const { tee, passThrough, [name]: mode = 'capture' } = options;
-  const targets = toList((isPerStream(tee) ? tee[name] : tee) as TeeTarget | undefined);
   return {
     mode,
     passThrough: passThrough === true || passThrough === name,
-    tees: targets.map((target) =>
-      isPath(target) ? toAbsolutePath(target) : isFileHandle(target) ? target.fd : target,
-    ),
+    tees: tee === undefined ? [] : planTees(tee, name),
   };
+}
+
+function planTees(tee: Options['tee'], name: StreamName): TeeDestination[] {
+  const targets = toList((isPerStream(tee) ? tee[name] : tee) as TeeTarget | undefined);
+  return targets.map((target) => (isPath(target) ? toAbsolutePath(target) : isFileHandle(target) ? target.fd : target));
 }
 
 function checkMerge(options: Options, stdout: StreamPlan, stderr: StreamPlan): void {

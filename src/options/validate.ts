@@ -21,8 +21,17 @@ export function validateOptions<Options>(given: unknown, rules: Rules<Options>, 
     if (options[name] !== undefined)
       validateValue(`option "${name}"`, options[name], rules[name as keyof Options], isSecret);
   }
-  if (options.env !== undefined) options.env = flatten(options.env as object);
-  for (const [name, value] of Object.entries(options.env ?? {})) {
+  if (options.env !== undefined)
+    options.env = validateVariables(flatten(options.env as object), secretsIn(options), isSecret);
+  return options as Options;
+}
+
+function validateVariables(
+  env: Record<string, unknown>,
+  secrets: string[],
+  isSecret: boolean,
+): Record<string, unknown> {
+  for (const [name, value] of Object.entries(env)) {
     // Windows has hidden variables whose names begin with "=".
     if (!/^.[^=\0]*$/s.test(name) || name.startsWith('\0')) {
       throw wrongValue(
@@ -32,10 +41,9 @@ export function validateOptions<Options>(given: unknown, rules: Rules<Options>, 
         isSecret,
       );
     }
-    if (!VARIABLE_VALUE.test(value))
-      validateValue(`option "env.${conceal(name, secretsIn(options))}"`, value, VARIABLE_VALUE);
+    if (!VARIABLE_VALUE.test(value)) validateValue(`option "env.${conceal(name, secrets)}"`, value, VARIABLE_VALUE);
   }
-  return options as Options;
+  return env;
 }
 
 /** With `redact` set, any string in the call may hold a secret, so errors quote none. */
@@ -54,7 +62,7 @@ export function validateValue(name: string, value: unknown, rule: Rule, hideText
 export function validateArguments(args: unknown, hideText: boolean): string[] {
   if (args === undefined) return [];
   if (!Array.isArray(args)) throw wrongValue('args', args, 'an array of strings, one for each argument', hideText);
-  return Array.from(args, (arg, index) => {
+  return [...args].map((arg, index) => {
     if (!isCString(arg)) throw wrongValue(`args[${index}]`, arg, 'a string without NUL bytes', hideText);
     return arg;
   });

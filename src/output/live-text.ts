@@ -1,7 +1,7 @@
 import type { BufferCharset } from '../base/encodings.js';
 import type { OutputPlan, StreamName } from '../base/vocabulary.js';
 import type { Collector } from './collect.js';
-import type { StreamEvents } from './stream-output.js';
+import type { OutputEvents } from './events.js';
 import { createDecoder, type Decoder } from './text/decode.js';
 import { LineSplitter } from './text/lines.js';
 
@@ -21,7 +21,7 @@ export class LiveText {
   readonly #name: StreamName;
   readonly #plan: OutputPlan;
   readonly #collector: Collector | undefined;
-  readonly #events: StreamEvents;
+  readonly #events: OutputEvents;
   readonly #decoder: Decoder;
   readonly #lines: LineSplitter | undefined;
   #mayCallUser = true;
@@ -29,7 +29,7 @@ export class LiveText {
   #decodedBytes = 0;
 
   /** `collector` is given the same bytes, just before. */
-  constructor(name: StreamName, plan: OutputPlan, collector: Collector | undefined, events: StreamEvents) {
+  constructor(name: StreamName, plan: OutputPlan, collector: Collector | undefined, events: OutputEvents) {
     const { onLine } = plan;
     this.#name = name;
     this.#plan = plan;
@@ -63,7 +63,7 @@ export class LiveText {
       if (last) this.#lines?.end();
       this.#mayCallUser = true;
     } catch (error) {
-      this.#events.onThrow(error);
+      this.#events.faults.onThrow(error);
     }
   }
 

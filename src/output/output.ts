@@ -1,15 +1,18 @@
-import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
+import {
+  type OutputPlan,
+  STREAM_NAMES,
+  type StreamName,
+  type TeeDestination,
+  type Warning,
+} from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
 import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
+import type { OutputEvents } from './events.js';
 import { openPassThrough } from './pass-through.js';
-import { type StreamEvents, StreamOutput } from './stream-output.js';
-import { type TeeEvents, Tees } from './tees.js';
-
-export type OutputEvents = StreamEvents & TeeEvents & { tap?: ((onProgress: () => void) => Sink) | undefined };
-
-/** What can go wrong on the output's way. */
-export type OutputFaults = Pick<OutputEvents, 'onThrow' | 'onTeeError' | 'onOverflow'>;
+import { emptyResult } from './render.js';
+import { StreamOutput } from './stream-output.js';
+import { Tees } from './tees.js';
 
 export interface OutputResult {
   stdout: string | Buffer;
@@ -20,18 +23,17 @@ export interface OutputResult {
 /** Everything that happens to output, for commands and for `capture` alike. */
 export class Output {
   /** An inherited or merged stream has none. */
-  readonly streams: Partial<Record<StreamName, StreamOutput>> = {};
+  readonly streams: StreamOutput[] = [];
   readonly #plan: OutputPlan;
   readonly #loop: Loop;
   readonly #events: OutputEvents;
-  readonly #tees: Tees;
+  #tees: Tees | undefined;
   readonly #warnings: Warning[] = [];
 
   constructor(plan: OutputPlan, loop: Loop, events: OutputEvents) {
     this.#plan = plan;
     this.#loop = loop;
     this.#events = events;
-    this.#tees = new Tees(plan.teeMode, loop, events);
   }
 
   /** Throws if a tee cannot be opened; `close` then leaves every file as it was. */
@@ -39,44 +41,47 @@ export class Output {
     for (const name of STREAM_NAMES) {
       const { mode, tees: targets, passThrough } = this.#plan[name];
       if (mode === 'inherit' || mode === 'merged') continue;
-      const tees = this.#tees.open(targets);
+      const tees = targets.length > 0 ? this.#openTees(targets) : [];
       const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
       const tap = name === 'stdout' ? this.#events.tap?.(() => this.#events.onProgress()) : undefined;
-      this.streams[name] = new StreamOutput(name, this.#plan, { tees, display, tap }, this.#events);
+      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, tap }, this.#events));
     }
   }
 
   /** The work has begun, so the tee files may be overwritten. */
   commit(): void {
-    this.#tees.commit();
+    this.#tees?.commit();
   }
 
   warnLeftOpen(stream: StreamName, advice: string): void {
     const message = `A background process still held ${stream}, and whatever it writes later is not captured. ${advice}`;
+    if (this.#warnings.some((each) => each.stream === stream)) return;
     this.#warnings.push({ kind: 'output-left-open', stream, message });
   }
 
   end(): void {
-    for (const stream of Object.values(this.streams)) stream.end();
+    for (const stream of this.streams) stream.end();
   }
 
   get flushed(): boolean {
-    return Object.values(this.streams).every(({ sinks }) => sinks.every((sink) => sink.flushed));
+    return this.streams.every(({ sinks }) => sinks.every((sink) => sink.flushed));
   }
 
   close(): void {
-    this.#tees.close();
-    for (const stream of Object.values(this.streams)) stream.display?.release();
+    this.#tees?.close();
+    for (const stream of this.streams) stream.display?.release();
   }
 
   result(): OutputResult {
-    const warnings = this.#warnings;
-    const field = (name: StreamName): string | Buffer =>
-      this.streams[name]?.result(warnings) ?? (this.#plan.codec.form === 'buffer' ? Buffer.alloc(0) : '');
-    return {
-      stdout: field('stdout'),
-      stderr: field('stderr'),
-      warnings: warnings.map((each) => ({ ...each, message: conceal(each.message, this.#plan.secrets) })),
-    };
+    const { codec, secrets } = this.#plan;
+    const result = { stdout: emptyResult(codec), stderr: emptyResult(codec), warnings: this.#warnings };
+    for (const stream of this.streams) result[stream.name] = stream.result(result.warnings);
+    for (const warning of result.warnings) warning.message = conceal(warning.message, secrets);
+    return result;
+  }
+
+  #openTees(targets: TeeDestination[]): Sink[] {
+    this.#tees ??= new Tees(this.#plan.teeMode, this.#loop, this.#events);
+    return this.#tees.open(targets);
   }
 }

@@ -22,16 +22,16 @@ export function largestResult({ form }: Codec): number {
   return Math.floor((buffer.constants.MAX_STRING_LENGTH - 4) * bytesPerCharacter);
 }
 
+export function emptyResult({ form }: Codec): string | Buffer {
+  return form === 'buffer' ? Buffer.alloc(0) : '';
+}
+
 /**
  * Turns kept bytes into a result field. Secrets are masked already, but joining head to tail could spell one.
  * `atTail` is a decoder that has read all before the tail.
  */
-export function render(collected: Collected, plan: OutputPlan, atTail?: Decoder): Rendered {
-  const {
-    codec: { charset, form },
-    secrets,
-    stripFinalNewline,
-  } = plan;
+export function render(collected: Collected, { charset, form }: Codec, plan: OutputPlan, atTail?: Decoder): Rendered {
+  const { secrets, stripFinalNewline } = plan;
   if (form === 'text') {
     const rendered = renderText(collected, charset, secrets, atTail);
     const { value } = rendered;

@@ -1,26 +1,13 @@
-import { type Codec, filteredCharset } from '../base/encodings.js';
+import type { Codec } from '../base/encodings.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
-import { conceal } from './conceal.js';
-import { type KeptText, LiveText } from './live-text.js';
-import { largestResult, render } from './render.js';
+import type { OutputEvents } from './events.js';
+import { createFilters, type Filters } from './filters.js';
+import { LiveText } from './live-text.js';
+import { emptyResult, largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
-import { ByteFilter, type TextFilter } from './text/filter.js';
-import { Labeller } from './text/label.js';
-import { ProgressStripper } from './text/progress.js';
-import { Redactor } from './text/redact.js';
-import { AnsiStripper } from './text/strip.js';
-
-export interface StreamEvents {
-  /** Completes "it ...". Comes once, and only under `overflow: 'fail'`. */
-  onOverflow(description: string): void;
-  /** `onLine` threw, or memory ran out. */
-  onThrow(error: unknown): void;
-  /** Gets the text as the result will show it. */
-  onText?: ((text: string, stream: StreamName, kept: KeptText | undefined) => void) | undefined;
-}
 
 export interface Destinations {
   tees: Sink[];
@@ -37,13 +24,10 @@ export class StreamOutput {
   /** Someone sees the output before the call ends. */
   readonly isLive: boolean;
   readonly #plan: OutputPlan;
-  readonly #events: StreamEvents;
+  readonly #events: OutputEvents;
   readonly #tees: Sink[];
   readonly #tap: Sink | undefined;
-  readonly #filter: ByteFilter | undefined;
-  readonly #displayFilter: ByteFilter | undefined;
-  /** Follows `#filter`. */
-  readonly #teeFilter: ByteFilter | undefined;
+  readonly #filters: Filters | undefined;
   /** Of the bytes after the filter. */
   readonly #codec: Codec;
   readonly #limit: number;
@@ -55,25 +39,21 @@ export class StreamOutput {
   #text = '';
   #ended = false;
 
-  constructor(name: StreamName, plan: OutputPlan, { tees, display, tap }: Destinations, events: StreamEvents) {
-    const { codec, secrets, onLine, label } = plan;
-    const labellers = (): TextFilter[] => (label === undefined ? [] : [new Labeller(conceal(label, secrets))]);
-    const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
-    const filterWith = (filters: TextFilter[], charset = codec.charset): ByteFilter | undefined =>
-      filters.length > 0 ? new ByteFilter(charset, filters) : undefined;
+  constructor(name: StreamName, plan: OutputPlan, destinations: Destinations, events: OutputEvents) {
+    const { codec, onLine } = plan;
+    const { tees, display, tap } = destinations;
     this.name = name;
     this.display = display;
-    this.sinks = [...tees, ...(display ? [display] : []), ...(tap ? [tap] : [])];
+    this.sinks = tees.slice();
+    if (display) this.sinks.push(display);
+    if (tap) this.sinks.push(tap);
     this.#tap = tap;
     this.#plan = plan;
     this.#events = events;
     this.#tees = tees;
-    // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
-    const progress = plan.stripProgress ? [...redactors(), new ProgressStripper()] : [];
-    this.#filter = filterWith([...progress, ...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
-    this.#displayFilter = display && filterWith([...redactors(), ...labellers()]);
-    this.#codec = this.#filter ? { ...codec, charset: filteredCharset(codec.charset) } : codec;
-    this.#teeFilter = tees.length > 0 ? filterWith(labellers(), this.#codec.charset) : undefined;
+    const isFiltered = plan.stripAnsi || plan.stripProgress || plan.secrets.length > 0 || plan.label !== undefined;
+    this.#filters = isFiltered ? createFilters(plan, destinations) : undefined;
+    this.#codec = this.#filters?.codec ?? codec;
     this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
     const truncates = plan.overflow === 'truncate';
     const atTail =
@@ -91,7 +71,7 @@ export class StreamOutput {
   /** Those that get the bytes unchanged. */
   get unfilteredSinks(): Sink[] {
     return this.sinks.filter(
-      (sink) => !(sink === this.display ? this.#displayFilter : (this.#filter ?? this.#teeFilter)),
+      (sink) => !(sink === this.display ? this.#filters?.display : (this.#filters?.main ?? this.#filters?.tee)),
     );
   }
 
@@ -110,7 +90,7 @@ export class StreamOutput {
 
   /** As `write` with the UTF-8 of a well-formed text. While only the result wants it, it is never encoded. */
   writeText(text: string): void {
-    const mustEncode = this.isLive || this.#filter || !this.#collector || this.#hasBytes || this.#ended;
+    const mustEncode = this.isLive || this.#filters?.main || !this.#collector || this.#hasBytes || this.#ended;
     const isSameText = this.#codec.form === 'text' && this.#codec.charset === 'utf8' && !this.#plan.stripFinalNewline;
     // A character takes at most three bytes.
     if (mustEncode || !isSameText || 3 * (this.#text.length + text.length) > this.#limit) this.write(Buffer.from(text));
@@ -122,17 +102,18 @@ export class StreamOutput {
     if (this.#ended) return;
     if (this.#text !== '') this.#encodeText();
     this.#tap?.write(bytes);
-    if (this.display && !served?.includes(this.display)) this.#show(this.#displayFilter?.push(bytes) ?? bytes);
-    this.#deliver(this.#filter?.push(bytes) ?? bytes, served);
+    if (this.display && !served?.includes(this.display)) this.#show(this.#filters?.display?.push(bytes) ?? bytes);
+    this.#deliver(this.#filters?.main?.push(bytes) ?? bytes, served);
   }
 
   /** Lets go of what the filters and the line splitter held back. Ending twice is harmless. */
   end(): void {
     if (this.#ended) return;
     this.#ended = true;
-    if (this.#displayFilter) this.#show(this.#displayFilter.end());
-    if (this.#filter) this.#deliver(this.#filter.end());
-    if (this.#teeFilter) this.#copy(this.#teeFilter.end());
+    const filters = this.#filters;
+    if (filters?.display) this.#show(filters.display.end());
+    if (filters?.main) this.#deliver(filters.main.end());
+    if (filters?.tee) this.#copy(filters.tee.end());
     this.#live?.end();
   }
 
@@ -146,15 +127,16 @@ export class StreamOutput {
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
     if (this.#text !== '') return this.#text;
+    if (!this.#hasBytes && !this.#filters) return emptyResult(this.#codec);
     const collected = (this.#collector ?? new Collector(0, false)).take();
-    const { value, dropped, invalid } = render(collected, { ...this.#plan, codec: this.#codec }, this.#atTail);
+    const { value, dropped, invalid } = render(collected, this.#codec, this.#plan, this.#atTail);
     const stream = this.name;
     if (dropped > 0) {
       const part = this.#plan.overflow === 'truncate' ? 'middle' : 'end';
       const message = `${dropped} bytes were dropped from the ${part} of ${stream}, which passed ${this.#describeLimit()}`;
       warnings.push({ kind: 'truncated', stream, message });
     }
-    if (this.#codec.form === 'text' && (invalid || this.#filter?.invalid || this.#live?.invalid)) {
+    if (this.#codec.form === 'text' && (invalid || this.#filters?.main?.invalid || this.#live?.invalid)) {
       const message =
         `${stream} has bytes that are not valid ${this.#plan.codec.charset}, so its text is not exact. ` +
         "Set the `encoding` option to the output's encoding, or to 'buffer' for the bytes.";
@@ -178,22 +160,22 @@ export class StreamOutput {
 
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
-    this.#copy(this.#teeFilter?.push(bytes) ?? bytes, served);
+    if (this.#tees.length > 0) this.#copy(this.#filters?.tee?.push(bytes) ?? bytes, served);
     this.#hasBytes = true;
     if (this.#collector) this.#collect(this.#collector, bytes);
     this.#live?.push(bytes);
   }
 
   #collect(collector: Collector, bytes: Buffer): void {
-    const hadOverflowed = collector.overflowed;
+    const hadRoom = !collector.overflowed;
     try {
       collector.add(bytes);
     } catch (error) {
       this.#collector = undefined;
-      this.#events.onThrow(error);
+      this.#events.faults.onThrow(error);
     }
-    if (collector.overflowed && !hadOverflowed && this.#plan.overflow === 'fail') {
-      this.#events.onOverflow(`wrote more to ${this.name} than ${this.#describeLimit()}`);
+    if (hadRoom && collector.overflowed && this.#plan.overflow === 'fail') {
+      this.#events.faults.onOverflow(`wrote more to ${this.name} than ${this.#describeLimit()}`);
     }
   }
 

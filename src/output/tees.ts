@@ -1,25 +1,21 @@
 import fs from 'node:fs';
-import { type CodedError, codeOf, explained } from '../base/errors.js';
+import { codeOf, explained } from '../base/errors.js';
 import type { OutputPlan, TeeDestination } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { DescriptorSink, type Sink, type SinkEvents, StreamSink } from '../channels/sinks.js';
+import type { OutputEvents } from './events.js';
 import { openTeeFile, type TeeFile } from './tee-file.js';
-
-export interface TeeEvents {
-  onProgress(): void;
-  onTeeError(error: CodedError): void;
-}
 
 /** The tee targets of one call. Opening changes no existing file: that waits for `commit`, once the work has begun. */
 export class Tees {
   readonly #mode: OutputPlan['teeMode'];
   readonly #loop: Loop;
-  readonly #events: TeeEvents;
+  readonly #events: OutputEvents;
   /** By target, and for files by identity too, so that two names for one file do not overwrite each other. */
   readonly #sinks = new Map<TeeDestination, Sink>();
   readonly #files: TeeFile[] = [];
 
-  constructor(mode: OutputPlan['teeMode'], loop: Loop, events: TeeEvents) {
+  constructor(mode: OutputPlan['teeMode'], loop: Loop, events: OutputEvents) {
     this.#mode = mode;
     this.#loop = loop;
     this.#events = events;
@@ -75,7 +71,7 @@ export class Tees {
   #eventsFor(target: TeeDestination): SinkEvents {
     return {
       onProgress: () => this.#events.onProgress(),
-      onError: (error) => this.#events.onTeeError(explained(`cannot write to ${describe(target)}`, error)),
+      onError: (error) => this.#events.faults.onTeeError(explained(`cannot write to ${describe(target)}`, error)),
     };
   }
 

@@ -32,10 +32,10 @@ export function describeExit({ exitCode, signal }: Exit): string {
 
 /** `undefined` if the exit is allowed. */
 export function judgeExit(exit: Exit, allowed: readonly number[] | 'any'): Cause | undefined {
+  if (exit.exitCode !== null && (allowed === 'any' || allowed.includes(exit.exitCode))) return undefined;
   const description = describeExit(exit);
   if (exit.signal !== null) return { kind: 'signal', description };
   if (exit.exitCode === null)
     return { kind: 'io', description: `${description}: other code reaped it`, code: 'ECHILD' };
-  if (allowed === 'any' || allowed.includes(exit.exitCode)) return undefined;
-  return { kind: 'exit-code', description: `${description} (allowed: ${allowed.join(', ')})` };
+  return { kind: 'exit-code', description: `${description} (allowed: ${[allowed].flat().join(', ')})` };
 }

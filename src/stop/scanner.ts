@@ -1,14 +1,8 @@
 import { now } from '../base/clock.js';
 import { isOutOfDescriptors } from '../base/errors.js';
-import { inSlices, type Timing } from '../base/waiting.js';
+import { inSlices, type Loop, type Timing } from '../base/waiting.js';
 import type { ProcessEntry, ProcessTable } from '../host/host.js';
-
-/** Lists every run that a process descends from, so that a run inside a run is found by both. */
-export const MARKER_VARIABLE = 'CAPTURE_EXEC_RUNS';
-
-export function addMarker(inherited: string | undefined, marker: string): string {
-  return inherited ? `${inherited},${marker}` : marker;
-}
+import { MARKER_VARIABLE } from './marker.js';
 
 /** One reading of the process table. */
 export interface Scan {
@@ -85,6 +79,20 @@ export class Scanner {
     }
     return scan;
   }
+}
+
+const blockingScanners = new WeakMap<Loop, Scanner>();
+let sharedScanner: Scanner | undefined;
+
+/** Stops share a scanner, as far as they share a loop. */
+export function scannerFor(table: ProcessTable, loop: Loop): Scanner {
+  if (!loop.blocking) {
+    if (!sharedScanner?.users) sharedScanner = new Scanner(table, loop);
+    return sharedScanner;
+  }
+  const scanner = blockingScanners.get(loop) ?? new Scanner(table, loop);
+  blockingScanners.set(loop, scanner);
+  return scanner;
 }
 
 function file<Key>(index: Map<Key, ProcessEntry[]>, key: Key, entry: ProcessEntry): void {

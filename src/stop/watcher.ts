@@ -1,5 +1,4 @@
 import reaperCode from 'text:./reaper.program.js';
-import fs from 'node:fs';
 import path from 'node:path';
 import { type Cancel, realTimers } from '../base/clock.js';
 import { isOutOfDescriptors } from '../base/errors.js';
@@ -27,7 +26,8 @@ const IDLE_MS = 50;
 
 /** A run's line in the ledger. Updating it does not wake the watcher, so that a command pays only for the write. */
 export interface LedgerEntry {
-  update(marks: string[], pids: number[]): void;
+  /** `marks` have commas between. */
+  update(marks: string, pids: number[]): void;
   /** Removing twice is harmless. */
   remove(): void;
 }
@@ -42,17 +42,20 @@ class Watcher {
 
   constructor(trees: ScannedTrees) {
     const { PATH = '/usr/bin:/bin', LD_LIBRARY_PATH } = process.env;
-    const env = { PATH, REAPER: reaperCode(), DENO_NO_UPDATE_CHECK: '1', ...(LD_LIBRARY_PATH && { LD_LIBRARY_PATH }) };
+    const env = {
+      inherits: false,
+      changes: { PATH, LD_LIBRARY_PATH, REAPER: reaperCode(), DENO_NO_UPDATE_CHECK: '1' },
+    };
     const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evaluator()];
     this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
     // The idle check keeps nothing alive, and no other thread would reap a worker's child.
     if (!isMainThread) realProcess.on('beforeExit', this.#dismiss);
   }
 
-  enter(firstMarks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
+  enter(firstMarks: string, { killSignal, killGrace }: StopPolicy): LedgerEntry {
     let line: number | undefined = this.#freeLines.pop() ?? this.#lineCount++;
-    const update = (marks: string[], pids: number[]): void => {
-      const text = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
+    const update = (marks: string, pids: number[]): void => {
+      const text = `${marks} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
       this.#write(line, `${text.padEnd(LINE_SIZE - 1)}\n`);
     };
     this.#wasUsed = true;
@@ -75,11 +78,7 @@ class Watcher {
   }
 
   #write(line: number | undefined, text: string): void {
-    try {
-      if (line !== undefined) fs.writeSync(this.#process.ledger.fd, text, line * LINE_SIZE, 'latin1');
-    } catch {
-      // A full disk is no reason to fail the command.
-    }
+    if (line !== undefined) this.#process.write(text, line * LINE_SIZE);
   }
 
   readonly #checkIdle = (): void => {
@@ -101,7 +100,7 @@ class Watcher {
 let current: Watcher | undefined;
 
 /** `undefined` where no watcher can be had, as with no /bin/sh. Throws only when out of descriptors. */
-export function enterInLedger(trees: ScannedTrees, marks: string[], policy: StopPolicy): LedgerEntry | undefined {
+export function enterInLedger(trees: ScannedTrees, marks: string, policy: StopPolicy): LedgerEntry | undefined {
   try {
     current ??= new Watcher(trees);
   } catch (error) {

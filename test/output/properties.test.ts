@@ -49,7 +49,7 @@ function through(bytes, options, sizes = [Infinity]) {
     'stdout',
     plan,
     { tees: [sink(tee)], display: sink(display) },
-    { onOverflow() {}, onThrow: expect.unreachable },
+    { faults: { onOverflow() {}, onThrow: expect.unreachable } },
   );
   for (let at = 0, turn = 0; at < bytes.length; turn += 1) {
     const chunk = Buffer.from(bytes.subarray(at, at + sizes[turn % sizes.length]));

@@ -9,6 +9,8 @@ const root = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec
 const temp = path.join(root, 'temp');
 fs.mkdirSync(temp);
 Object.assign(process.env, { TMPDIR: temp, TEMP: temp, TEST_ROOT: root, CAPTURE_EXEC_LAUNCHER: '' });
+// No test needs them, and Node reads them at each start, which can take longer than all the rest of it.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 const warnings = [];
 process.on('warning', (warning) => warnings.push(String(warning)));

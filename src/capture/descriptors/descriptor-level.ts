@@ -56,7 +56,7 @@ export class DescriptorLevel {
   /** If this throws, `close` undoes what it did. */
   open(forward: Forward): void {
     const targets: Partial<Record<StreamName, number>> = {};
-    for (const stream of Object.values(this.#output.streams)) {
+    for (const stream of this.#output.streams) {
       const pipe = this.#control.openPipe();
       this.#channels.push({ stream, pipe });
       targets[stream.name] = pipe.write.fd;

@@ -4,6 +4,7 @@ import { nodeAbortController } from '../../base/clock.js';
 import { ignore } from '../../base/errors.js';
 import { evaluate } from '../../base/evaluate.js';
 import { realProcess } from '../../base/realm.js';
+import { exactKey, listVariables } from '../environment.js';
 import type { Endpoint, LaunchRequest } from '../launcher.js';
 import { childProcess } from '../utility.js';
 
@@ -51,7 +52,7 @@ export function startWithExeca(code: string, request: LaunchRequest): ChildProce
     execa(file, args, {
       ...PASSIVE,
       cwd,
-      env,
+      env: listVariables(env, exactKey),
       stdio,
       detached,
       argv0,

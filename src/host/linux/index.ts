@@ -20,6 +20,8 @@ import { ownProcess } from './own-process.js';
 import { keepReopenable, openAnonymousPipe } from './pipes.js';
 import { startNativeWatcher } from './watcher.js';
 
+const STDIO = [0, 1, 2];
+
 export function linuxHost(): Host {
   const posix = posixHost();
   const withoutLibc = {
@@ -50,7 +52,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
       },
     },
     openPipes: (uses) => openAll(uses, (use) => openAnonymousPipe(libc, use)),
-    hasAllStdio: () => [0, 1, 2].every((fd) => libc.fcntl(fd, POSIX.F_GETFD, 0) >= 0),
+    hasAllStdio: () => STDIO.every((fd) => libc.fcntl(fd, POSIX.F_GETFD, 0) >= 0),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),
@@ -58,7 +60,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
     watchDescriptor: process.versions.bun
       ? undefined
       : (wanted, onReady) => watchWithKoffi(libc.koffi, wanted, onReady),
-    awaitDescriptors: (wanted, ms) => pollDescriptors(libc, wanted, ms).map((events) => events !== 0),
+    awaitDescriptors: (wanted, ms) => pollDescriptors(libc, wanted, ms),
     expectFilling: (buffer) => useHugePages(libc, buffer),
     dispositions: { save: (signal) => saveDisposition(libc, signal), trap: (signal) => trapSignal(libc, signal) },
   };

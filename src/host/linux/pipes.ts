@@ -21,16 +21,24 @@ const [DEFAULT_SIZE, LARGE, MEDIUM] = [64 * KIB, 512 * KIB, 256 * KIB];
 
 let enlargedBytes = 0;
 
+const newEnds = new Int32Array(2);
+
 export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
-  const fds = new Int32Array(2);
-  libc.check(libc.pipe2(fds, LINUX.O_CLOEXEC));
-  const [read = -1, write = -1] = fds;
-  if (use !== 'link') libc.fcntl(use === 'output' ? read : write, POSIX.F_SETFL, O_NONBLOCK);
-  const closeRead = use === 'output' ? enlarge(libc, read) : libc.close;
-  return {
-    read: owned(read, closeRead),
+  libc.check(libc.pipe2(newEnds, LINUX.O_CLOEXEC));
+  const read = newEnds[0] as number;
+  const write = newEnds[1] as number;
+  const pipe = {
+    read: owned(read, use === 'output' ? enlarge(libc, read) : libc.close),
     write: owned(write, libc.close),
-    hasReader: () => ((pollDescriptors(libc, [{ fd: write, direction: 'write' }], 0)[0] ?? 0) & POSIX.POLLERR) === 0,
+  };
+  if (use === 'link') return Object.assign(pipe, questionsAbout(libc, write));
+  libc.fcntl(use === 'output' ? read : write, POSIX.F_SETFL, O_NONBLOCK);
+  return pipe;
+}
+
+function questionsAbout(libc: LinuxLibc, write: number): Pick<SystemPipe, 'hasReader' | 'isHeldBy'> {
+  return {
+    hasReader: () => pollDescriptors(libc, [{ fd: write, direction: 'write' }], 0, POSIX.POLLERR).length === 0,
     isHeldBy(pid: number): boolean | undefined {
       const target = targetOf(process.pid, write);
       if (target === undefined) return undefined;

@@ -3,6 +3,7 @@ import { errorFromErrno } from '../../base/errors.js';
 import { signalName } from '../../base/signals.js';
 import type { Exit, LaunchRequest } from '../launcher.js';
 import { POSIX } from '../posix/libc.js';
+import { bindEnviron, type CString } from './environ.js';
 import type { LinuxLibc } from './libc.js';
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
@@ -16,7 +17,6 @@ const SYS_PIDFD_OPEN = 434;
 const OPAQUE_SIZE = 512;
 const SIGSET_SIZE = 128;
 
-type Strings = (string | null)[];
 type Call<Rest extends unknown[]> = (structure: Buffer, ...rest: Rest) => number;
 
 export interface SpawnCalls {
@@ -33,13 +33,14 @@ export interface SpawnCalls {
 /** Throws if this libc or kernel lacks a call: that takes glibc 2.29 or musl 1.1.24, and Linux 5.3. */
 export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
   const posixSpawn = libc.bind<
-    (pid: Int32Array, path: string, actions: Buffer, attributes: Buffer, argv: Strings, envp: Strings) => number
+    (pid: Int32Array, path: string, actions: Buffer, attributes: Buffer, argv: CString[], envp: CString[]) => number
   >('int posix_spawn(void *, const char *, void *, void *, const char **, const char **)');
   const syscall = libc.bind<(number: number, pid: number, flags: number) => number>('long syscall(long, long, long)');
   const waitpid = libc.bind<(pid: number, status: Int32Array, flags: number) => number>(
     'int waitpid(int, void *, int)',
   );
   const withActions = bindFileActions(libc);
+  const envpOf = bindEnviron(libc);
   const attached = cleanSignalAttributes(libc, 0);
   const detached = cleanSignalAttributes(libc, POSIX_SPAWN_SETSID);
   const answer = new Int32Array(1);
@@ -49,8 +50,7 @@ export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
   return {
     openPidfd,
     spawn(path: string, argv: string[], request: LaunchRequest): number {
-      const envp: Strings = Object.keys(request.env).map((name) => `${name}=${request.env[name]}`);
-      envp.push(null);
+      const envp = envpOf(request.env);
       const attributes = request.detached ? detached : attached;
       withActions(request, (actions) => succeed(posixSpawn(answer, path, actions, attributes, [...argv, null], envp)));
       return answer[0] as number;
@@ -81,7 +81,8 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
   return ({ stdio, cwd, terminal, passFds = [] }, use) => {
     succeed(init(actions));
     try {
-      for (const [target, source] of stdio.entries()) {
+      for (let target = 0; target < stdio.length; target += 1) {
+        const source = stdio[target];
         if (typeof source === 'number') {
           makeBlocking(libc, source);
           // Also when the two are equal: that clears the close-on-exec flag which Node puts on its own stdio.

@@ -13,6 +13,9 @@ const MFD_CLOEXEC = 1;
 /** Needs neither a fork nor a temp folder. */
 export function startNativeWatcher(libc: LinuxLibc, calls: SpawnCalls, program: Program): WatcherProcess {
   const createFile = libc.bind<(name: string, flags: number) => number>('int memfd_create(const char *, int)');
+  const pwrite = libc.bind<(fd: number, text: string, length: number, position: number) => number>(
+    'long pwrite(int, const char *, size_t, long)',
+  );
   const opened: Descriptor[] = [];
   const keep = (descriptor: Descriptor): Descriptor => {
     opened.push(descriptor);
@@ -36,7 +39,7 @@ export function startNativeWatcher(libc: LinuxLibc, calls: SpawnCalls, program: 
       calls.wait(pid);
       closeAll();
     };
-    return { ledger, dismiss };
+    return { write: (text, position) => pwrite(ledger.fd, text, text.length, position), dismiss };
   } catch (error) {
     closeAll();
     throw error;

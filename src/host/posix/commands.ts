@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codedError } from '../../base/errors.js';
+import { exactKey, variableOf } from '../environment.js';
 import type { CommandRules } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';
 import {
@@ -27,10 +28,12 @@ export const posixCommands: CommandRules = {
   largestExitCode: 255,
   defaultPath: DEFAULT_PATH,
   shellCall: "captureExec('sh', ['-c', line])",
-  variableKey: (_env, name) => name,
+  variableKey: exactKey,
   candidates({ file, env }: Program): string[] {
     if (!isBareName(file)) return [file];
-    return (env.PATH ?? DEFAULT_PATH).split(':').map((folder) => (folder === '' ? file : `${folder}/${file}`));
+    return (variableOf(env, 'PATH', exactKey) ?? DEFAULT_PATH)
+      .split(':')
+      .map((folder) => (folder === '' ? file : `${folder}/${file}`));
   },
   resolve: (request) => resolveProgram(request, () => true),
   quote(word: string, isFirst: boolean): string {

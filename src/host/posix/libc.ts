@@ -9,6 +9,8 @@ export type Memory = NodeJS.ArrayBufferView;
 // The same on Linux and macOS.
 export const POSIX = { F_GETFD: 1, F_SETFD: 2, F_GETFL: 3, F_SETFL: 4, POLLIN: 1, POLLOUT: 4, POLLERR: 8 } as const;
 
+const ANY_EVENT = 0xffff;
+
 /** The few values that differ. */
 export interface SystemValues {
   F_DUPFD_CLOEXEC: number;
@@ -86,14 +88,22 @@ export function readWithLibc(libc: Libc, fd: number, into: Buffer): number | und
   return count < 0 && libc.koffi.errno() === os.constants.errno.EAGAIN ? undefined : libc.check(count);
 }
 
-/** The events found on each descriptor, after up to `ms`. */
-export function pollDescriptors(libc: Libc, wanted: Readiness[], ms: number): number[] {
+/** Reused, since C can be given a new array only after the engine has moved it. */
+let pollEntries = new Int32Array(0);
+
+/** Those on which there is any of `events`, after up to `ms`. */
+export function pollDescriptors<Wanted extends Readiness>(
+  libc: Libc,
+  wanted: Wanted[],
+  ms: number,
+  events = ANY_EVENT,
+): Wanted[] {
   // A struct pollfd is the descriptor, then the events asked for and those found, 16 bits each.
-  const entries = new Int32Array(wanted.length * 2);
-  for (const [index, { fd, direction }] of wanted.entries()) {
-    entries[index * 2] = fd;
-    entries[index * 2 + 1] = direction === 'read' ? POSIX.POLLIN : POSIX.POLLOUT;
-  }
-  libc.poll(entries, wanted.length, Math.ceil(ms));
-  return wanted.map((_, index) => (entries[index * 2 + 1] ?? 0) >>> 16);
+  if (pollEntries.length < wanted.length * 2) pollEntries = new Int32Array(wanted.length * 2);
+  wanted.forEach(({ fd, direction }, index) => {
+    pollEntries[index * 2] = fd;
+    pollEntries[index * 2 + 1] = direction === 'read' ? POSIX.POLLIN : POSIX.POLLOUT;
+  });
+  libc.poll(pollEntries, wanted.length, Math.ceil(ms));
+  return wanted.filter((_, index) => ((pollEntries[index * 2 + 1] as number) >>> 16) & events);
 }

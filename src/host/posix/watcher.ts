@@ -1,5 +1,7 @@
+import fs from 'node:fs';
 import { requireSpareDescriptors } from '../../base/descriptors.js';
 import { codedError, ignore } from '../../base/errors.js';
+import { exactKey, listVariables } from '../environment.js';
 import type { WatcherProcess } from '../host.js';
 import type { Program } from '../launcher.js';
 import { denoAllows } from '../runtime.js';
@@ -13,14 +15,20 @@ export function startPortableWatcher({ file, args, cwd, env }: Program): Watcher
     requireSpareDescriptors();
     const child = childProcess().spawn(file, args, {
       cwd,
-      env,
+      env: listVariables(env, exactKey),
       detached: true,
       stdio: ['pipe', ledger.read.fd, 'ignore'],
     });
     child.on('error', ignore).unref();
     (child.stdin?.on('error', ignore) as { unref?(): void } | undefined)?.unref?.();
     return {
-      ledger: ledger.write,
+      write(text: string, position: number): void {
+        try {
+          fs.writeSync(ledger.write.fd, text, position, 'latin1');
+        } catch {
+          // The command runs unguarded.
+        }
+      },
       dismiss(): void {
         // Waited for, or a worker thread would leave it a zombie.
         child.ref();

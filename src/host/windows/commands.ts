@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codedError } from '../../base/errors.js';
+import type { Environment } from '../environment.js';
 import type { CommandRules } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';
 import { isBareName, parseShebang, readHead, UnusableProgram } from '../lookup.js';
@@ -35,7 +36,7 @@ function candidates({ file, env }: Program): string[] {
     : stems.flatMap((stem) => [stem, ...withExtensions(stem)]);
 }
 
-function extensionsIn(env: Record<string, string>): string[] {
+function extensionsIn(env: Environment): string[] {
   return (readVariable('PATHEXT', env) ?? '.COM;.EXE;.BAT;.CMD').toLowerCase().split(';').filter(Boolean);
 }
 

@@ -1,5 +1,6 @@
 import buffer from 'node:buffer';
 import util from 'node:util';
+import { firstBytes, NOTHING } from '../../base/bytes.js';
 import { type BufferCharset, isBufferCharset, UPPER_HALVES } from '../../base/encodings.js';
 import { unfinishedTail } from './characters.js';
 
@@ -13,7 +14,6 @@ export interface Decoder {
   readonly pending?: number;
 }
 
-const NOTHING: Buffer = Buffer.alloc(0);
 const SAFE_BATCH = 4;
 
 export function createDecoder(charset: string): Decoder {
@@ -48,7 +48,7 @@ export class BufferDecoder implements Decoder {
     const bytes = this.#carried.length === 0 ? chunk : Buffer.concat([this.#carried, chunk]);
     const whole = bytes.length - unfinishedTail(bytes, this.#charset);
     this.#carried = whole === bytes.length ? NOTHING : Buffer.from(bytes.subarray(whole));
-    return this.decode(bytes.subarray(0, whole));
+    return this.decode(firstBytes(bytes, whole));
   }
 
   end(): string {

@@ -1,0 +1,23 @@
+import type { CodedError } from '../base/errors.js';
+import type { StreamName } from '../base/vocabulary.js';
+import type { Sink } from '../channels/sinks.js';
+import type { KeptText } from './live-text.js';
+
+/** What can go wrong on the output's way. */
+export interface OutputFaults {
+  /** Completes "it ...". Comes once, and only under `overflow: 'fail'`. */
+  onOverflow(description: string): void;
+  /** `onLine` threw, or memory ran out. */
+  onThrow(error: unknown): void;
+  onTeeError(error: CodedError): void;
+}
+
+export interface OutputEvents {
+  faults: OutputFaults;
+  /** A destination is no longer full, or has been flushed. */
+  onProgress(): void;
+  /** Gets the text as the result will show it. */
+  onText?: ((text: string, stream: StreamName, kept: KeptText | undefined) => void) | undefined;
+  /** Makes a destination that gets stdout before any filter. */
+  tap?: ((onProgress: () => void) => Sink) | undefined;
+}

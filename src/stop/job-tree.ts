@@ -1,0 +1,45 @@
+import { now } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
+import { type Loop, retry } from '../base/waiting.js';
+import type { Job, JobTrees } from '../host/host.js';
+import type { StopPolicy } from './end-tree.js';
+import type { Tree, TreeFacts } from './tree.js';
+
+const JOB_END_MS = 5000;
+
+/** Where the system keeps a tree together, and ends it in one step. */
+export function jobTree(trees: JobTrees, { roots }: TreeFacts): Tree {
+  let job: Job | undefined;
+  let isReleased = false;
+  const added = new Set<number>();
+  const close = (): void => {
+    job?.close();
+    job = undefined;
+  };
+  return {
+    guard(): void {
+      job = trees.openJob();
+    },
+    noteOutputs: ignore,
+    rootsChanged(): void {
+      for (const pid of roots()) if (!added.has(pid) && added.add(pid)) job?.add(pid);
+    },
+    end(_policy: StopPolicy, loop: Loop, onGone: () => void): void {
+      job?.end(roots());
+      const deadline = now() + JOB_END_MS;
+      const stopWaiting = retry(loop, () => {
+        if (job?.isBusy() && now() < deadline) return false;
+        stopWaiting();
+        if (isReleased) close();
+        onGone();
+        return true;
+      });
+    },
+    disown: () => job?.disown(),
+    release(mayStillEnd: boolean): void {
+      isReleased = true;
+      job?.disown();
+      if (!mayStillEnd || !job?.isBusy()) close();
+    },
+  };
+}
