@@ -14,6 +14,9 @@ const FIGURES = { ms: 'time', stallMs: 'longest stall', peakMB: 'memory' };
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
+// Node would read them at each start, which flatters whatever is compared with starting it.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-bench-'));
 process.on('exit', () => fs.rmSync(folder, { recursive: true }));
 const [textFile, floorProgram] = ['text', 'floor'].map((name) => path.join(folder, name));

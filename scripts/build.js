@@ -20,16 +20,9 @@ async function bundle({ plugins = [], ...options }) {
 function noticeOf(folder) {
   const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const file = readdirSync(folder).find((each) => /^licen[sc]e/i.test(each));
-  const text = file ? readFileSync(join(folder, file), 'utf8') : noticeFromHeader(folder, license);
+  if (!file) throw new Error(`${folder} has no licence to ship`);
+  const text = readFileSync(join(folder, file), 'utf8');
   return `${name} ${version} (${license})\n\n${text.trim()}\n`;
-}
-
-/** @xterm/headless has no licence file: its holders are in the header of its code, and its terms are the same as ours. */
-function noticeFromHeader(folder, license) {
-  const code = readdirSync(folder, { recursive: true }).find((file) => file.endsWith('.mjs'));
-  const header = code && /^(?:\/\*.*?\*\/\s*)+/s.exec(readFileSync(join(folder, code), 'utf8'))?.[0];
-  if (license !== 'MIT' || !header?.includes('Copyright')) throw new Error(`${folder} has no licence to ship`);
-  return `${header}\n\n${readFileSync('LICENSE', 'utf8').replace(/^.*?(?=Permission is)/s, '')}`;
 }
 
 rmSync('dist', { recursive: true, force: true });

@@ -1,116 +1,145 @@
-// The engine reads all of a file's code before it runs any, and a string many times as fast. So the build turns what a
-// plain command does not need into text, which is compiled on first use. The source does not know of this.
+// The engine reads all of a file's code before it runs any, and a string many times as fast. So the build turns the
+// modules that a plain command does not need into texts, each compiled on first use. The source does not know of this.
 import fs from 'node:fs';
 import path from 'node:path';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
 import { builtins, textForEsbuild } from './text-modules.js';
 
 /**
  * These are deferred, with all that only they import. What the rest takes from them must be a function, or a class that
  * it only constructs.
  */
-const ENTRIES = [
-  'capture/capture',
-  'channels/input-file',
-  'channels/pipe-link',
-  'channels/sinks',
-  'defaults/with-defaults',
-  'exec/input',
-  'exec/limits',
-  'exec/verbose',
-  'host/execa/launch',
-  'host/execa/launch-blocking',
-  'host/linux/descriptor-control',
-  'host/linux/loadable',
-  'host/posix/descriptor-control',
-  'host/posix/fifos',
-  'host/posix/terminal',
-  'host/posix/tree-kill',
-  'host/posix/watcher',
-  'host/windows/index',
-  'live/start-exec',
-  'live/start-terminal',
-  'main/capture-main',
-  'options/misuse',
-  'output/filters',
-  'output/live-text',
-  'output/pass-through',
-  'output/tees',
-  'output/text/filter',
-  'output/text/redact',
-  'result/message',
-  'result/start-failure',
-  'stop/end-tree',
-  'stop/job-tree',
-  'stop/scanner',
-  'testing/assert-exit',
-].map((name) => path.resolve(`src/${name}.ts`));
+const ENTRIES = `
+  base/encodings base/transfer
+  capture/capture capture/descriptors/descriptor-level
+  channels/file channels/input-file channels/node-pipe channels/pipe-link channels/sinks channels/terminal
+  defaults/with-defaults
+  exec/input exec/limits exec/verbose
+  host/execa/launch host/execa/launch-blocking
+  host/linux/descriptor-control host/linux/loadable host/linux/memory host/linux/own-process
+  host/linux/pipe-facts host/linux/reopenable
+  host/posix/descriptor-control host/posix/fifos host/posix/own-process host/posix/resolve host/posix/terminal
+  host/posix/tree-kill host/posix/watcher
+  host/linux/proc host/process-table host/program-file host/temp-file host/windows/index
+  live/start-exec live/start-terminal
+  loop/blocking-loop
+  main/capture-main
+  options/contradictions options/misuse options/plan-pipeline options/plan-terminal options/rules options/validate
+  output/filters output/live-text output/pass-through output/tees
+  output/text/filter output/text/label output/text/lines output/text/progress output/text/strip
+  output/text/legacy-decode output/text/redact
+  result/failure result/message result/start-failure
+  stop/end-tree stop/job-tree stop/scanner stop/traps
+  testing/assert-exit
+`
+  .trim()
+  .split(/\s+/);
 
-const LOADER = path.resolve('src/base/deferred.js');
-const COMMON = { bundle: true, platform: 'node', target: 'node20.19', format: 'esm', write: false };
+const SOURCE = path.resolve('src');
+const fileOf = (name) => path.join(SOURCE, `${name}.ts`);
+const nameOf = (file) =>
+  path
+    .relative(SOURCE, file)
+    .replaceAll('\\', '/')
+    .replace(/\.[jt]s$/, '');
 
 /** The plugin that does so. */
 export async function deferRest(options) {
-  const first = await build({
-    ...COMMON,
+  const { metafile } = await build({
     entryPoints: ['src/index.ts'],
+    bundle: true,
+    format: 'esm',
+    write: false,
     metafile: true,
-    plugins: [standIns(''), builtins, textForEsbuild],
+    plugins: [standIns('export let load;'), builtins, textForEsbuild],
   });
-  const resident = new Set(Object.keys(first.metafile.inputs).map((file) => path.resolve(file)));
-  for (const entry of ENTRIES) resident.delete(entry);
+  const resident = Object.keys(metafile.inputs)
+    .map(nameOf)
+    .filter((name) => !ENTRIES.includes(name));
+  const texts = new Map();
+  /** What the texts take from the rest, by module. */
+  const shared = new Map();
 
-  const contents = ENTRIES.map((entry) => `export * from ${JSON.stringify(entry)};`).join('\n');
-  const rest = await build({
-    ...COMMON,
-    ...options,
-    stdin: { contents, resolveDir: '.' },
-    plugins: [leaveOut(resident)],
-  });
+  async function defer(name, importers = []) {
+    if (importers.includes(name)) throw new Error(`These import each other: ${[...importers, name].join(', ')}`);
+    if (texts.has(name)) return;
+    const { text, imports } = await toText(name, options);
+    for (const { from, names } of imports) {
+      if (from.includes(':') || resident.includes(from))
+        shared.set(from, new Set([...(shared.get(from) ?? []), ...names]));
+      else await defer(from, [...importers, name]);
+    }
+    texts.set(name, text);
+  }
 
-  // Its imports become the parameters of a function, and its exports what that returns.
-  const imports = [];
-  const body = rest.outputFiles[0].text
-    .replace(/\bimport\s*(\w+|\{[\w\s,$]*\})\s*from\s*"[^"]+";/g, (statement, names) => {
-      imports.push({ statement, locals: names.match(/[\w$]+(?=\s*(?:[,}]|$))/g) });
-      return '';
-    })
-    .replace(/\bexport\s*(\{[\w\s,]*\};)\s*$/, 'return$1');
-  const locals = imports.flatMap((each) => each.locals);
-  return standIns(`${imports.map((each) => each.statement).join('\n')}
-    import { compileHere as $compile, lazy as $lazy } from './evaluate.js';
-    export const deferred = $lazy(() => $compile(${JSON.stringify(`'use strict';${body}`)}, { ${locals} }));`);
+  for (const name of ENTRIES) await defer(name);
+  return standIns(loaderOf(texts, shared));
 }
 
+/** The body of a function that gets its imports from `load`, and returns its exports. */
+async function toText(name, options) {
+  const source = fs.readFileSync(fileOf(name), 'utf8');
+  const { code } = await transform(source, { ...options, loader: 'ts', format: 'esm', target: 'node20.19' });
+  const imports = [];
+  const body = code
+    .replace(
+      /\bimport\s*(?:(\w+)|\{([\w\s,]*)\})\s*from\s*"(text:)?([^"]+)";/g,
+      (_all, whole, list, prefix = '', to) => {
+        const local = to.startsWith('.') && nameOf(path.join(fileOf(name), '..', to));
+        const from = prefix ? prefix + (local ? `./${local}.js` : to) : local || to;
+        const names = whole ? ['default'] : list.match(/\w+/g);
+        // A function of another entry waits for its first call here too.
+        const lazy = ENTRIES.includes(from) ? names.filter((each) => exportsOf(from).get(each) === 'function') : [];
+        const eager = names.filter((each) => !lazy.includes(each));
+        imports.push({ from, names: eager });
+        const taken = eager.length > 0 ? `const{${whole ? `default:${whole}` : eager}}=load("${from}");` : '';
+        return taken + lazy.map((each) => standIn(from, each)).join('');
+      },
+    )
+    .replace(/\bexport\s*(\{[\w\s,]*\};)\s*$/, 'return$1');
+  return { text: `'use strict';${body}`, imports };
+}
+
+function loaderOf(texts, shared) {
+  const [imports, members] = [[], []];
+  for (const [from, names] of shared) {
+    const aliases = [...names].map((name) => [name, `${name}_${imports.length}`]);
+    imports.push(
+      `import { ${aliases.map((pair) => pair.join(' as '))} } from '${from.includes(':') ? from : `./${from}.js`}';`,
+    );
+    members.push(`'${from}': { ${aliases.map((pair) => pair.join(': '))} }`);
+  }
+  // Methods and not arrows, which the engine would read again when it compiles the function around them.
+  for (const [name, text] of texts) members.push(`'${name}'() { return ${JSON.stringify(text)}; }`);
+  return `${imports.join('\n')}
+    import { moduleLoader } from './base/evaluate.js';
+    export const load = moduleLoader(function () { return { ${members.join(',\n')} }; });`;
+}
+
+/** Puts functions that load an entry in the place of its own. */
 function standIns(loader) {
   return {
     name: 'stand-ins',
     setup(bundler) {
-      bundler.onResolve({ filter: /^deferred$/ }, () => ({ path: LOADER, external: loader === '' }));
+      bundler.onResolve({ filter: /^deferred$/ }, () => ({ path: path.join(SOURCE, 'deferred.js') }));
       bundler.onLoad({ filter: /deferred\.js$/ }, () => ({ contents: loader }));
       bundler.onLoad({ filter: /\.ts$/ }, ({ path: file }) => {
-        if (!ENTRIES.includes(file)) return undefined;
-        const exported = fs.readFileSync(file, 'utf8').matchAll(/^export (?:async )?(function|class) (\w+)/gm);
-        const forwards = Array.from(exported, ([, kind, name]) => {
-          return `export function ${name}(...call) { return ${kind === 'class' ? 'new' : ''} (deferred().${name})(...call); }`;
-        });
-        return { contents: ["import { deferred } from 'deferred';", ...new Set(forwards)].join('\n') };
+        const name = nameOf(file);
+        if (!ENTRIES.includes(name)) return undefined;
+        const forwards = Array.from(exportsOf(name).keys(), (each) => `export ${standIn(name, each)}`);
+        return { contents: ["import { load } from 'deferred';", ...forwards].join('\n') };
       });
     },
   };
 }
 
-function leaveOut(resident) {
-  return {
-    name: 'leave-out',
-    setup(bundler) {
-      bundler.onResolve({ filter: /^(?:node:|text:|\.)/ }, ({ path: specifier, resolveDir }) => {
-        const [, prefix, relative] = /^(text:)?(\..*)/.exec(specifier) ?? [];
-        if (relative === undefined) return { path: specifier, external: true };
-        const file = path.resolve(resolveDir, relative).replace(/\.js$/, '.ts');
-        const fromLoader = `./${path.relative(path.dirname(LOADER), file).replaceAll('\\', '/')}`;
-        return prefix || resident.has(file) ? { path: (prefix ?? '') + fromLoader, external: true } : undefined;
-      });
-    },
-  };
+function standIn(module, name) {
+  const target = `${exportsOf(module).get(name) === 'class' ? 'new' : ''}(load("${module}").${name})`;
+  return `function ${name}(...call){return ${target}(...call)}`;
+}
+
+/** Its functions and classes, with which of the two each is. */
+function exportsOf(module) {
+  const found = fs.readFileSync(fileOf(module), 'utf8').matchAll(/^export (?:async )?(function|class)\*? (\w+)/gm);
+  return new Map(Array.from(found, ([, kind, name]) => [name, kind]));
 }

@@ -45,7 +45,7 @@ describe('the package', () => {
       path.join(project, 'node_modules/capture-exec/dist/THIRD-PARTY-NOTICES.txt'),
       'utf8',
     );
-    for (const name of ['execa', 'tree-kill', 'strip-ansi', 'ansi-regex', '@xterm/headless'])
+    for (const name of ['execa', 'tree-kill', 'strip-ansi', 'ansi-regex'])
       assert.match(notices, new RegExp(`^${name} .*\n\n.*`, 'm'));
   });
 

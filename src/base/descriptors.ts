@@ -1,7 +1,6 @@
 import fs from 'node:fs';
 import os from 'node:os';
-import { sleep } from './clock.js';
-import { codeOf, isOutOfDescriptors } from './errors.js';
+import { isOutOfDescriptors } from './errors.js';
 
 /** A descriptor that we opened. Closing twice is harmless, and never hits a number that has been reused. */
 export interface Descriptor {
@@ -79,42 +78,5 @@ export function requireSpareDescriptors(): void {
     if (isOutOfDescriptors(error)) throw error;
   } finally {
     for (const fd of spare) fs.closeSync(fd);
-  }
-}
-
-/** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
-export function readAvailable(fd: number, into: Buffer): number | undefined {
-  return unlessWouldBlock(() => fs.readSync(fd, into, 0, into.length, null));
-}
-
-/** Writes as much as fits, and returns the count. */
-export function writeAvailable(fd: number, bytes: Uint8Array): number {
-  let written = 0;
-  while (written < bytes.length) {
-    const count = unlessWouldBlock(() => fs.writeSync(fd, bytes, written));
-    if (!count) break;
-    written += count;
-  }
-  return written;
-}
-
-/** Blocks until all is written. Returns the error, if there is one. */
-export function writeFully(fd: number, bytes: Uint8Array): unknown {
-  try {
-    for (let done = writeAvailable(fd, bytes); done < bytes.length; done += writeAvailable(fd, bytes.subarray(done))) {
-      sleep(1);
-    }
-    return undefined;
-  } catch (error) {
-    return error;
-  }
-}
-
-function unlessWouldBlock(operation: () => number): number | undefined {
-  try {
-    return operation();
-  } catch (error) {
-    if (codeOf(error) === 'EAGAIN') return undefined;
-    throw error;
   }
 }

@@ -1,16 +1,6 @@
 import util from 'node:util';
+import type { BufferCharset, Codec } from './bytes.js';
 import { lazy } from './evaluate.js';
-
-/** What an `encoding` option means. */
-export interface Codec {
-  /** How the bytes read as text: a `BufferCharset` or a WHATWG encoding name. */
-  charset: string;
-  /** What the result holds. */
-  form: 'text' | 'buffer' | 'hex' | 'base64' | 'base64url';
-}
-
-/** The character sets that Node can write as well as read. */
-export type BufferCharset = 'utf8' | 'utf16le' | 'latin1' | 'ascii';
 
 const ALIASES = new Map<string, BufferCharset>([
   ['utf-8', 'utf8'],
@@ -74,13 +64,4 @@ export function findCodec(label: string): Codec | undefined {
   } catch {
     return undefined;
   }
-}
-
-export function isBufferCharset(charset: string): charset is BufferCharset {
-  return charset === 'utf8' || charset === 'utf16le' || charset === 'latin1' || charset === 'ascii';
-}
-
-/** Node cannot write the other WHATWG encodings, so filtering turns them into UTF-8. */
-export function filteredCharset(charset: string): BufferCharset {
-  return isBufferCharset(charset) ? charset : 'utf8';
 }

@@ -17,14 +17,27 @@ export function evaluate<Exports>(
   return module.exports as Exports;
 }
 
-/** Runs the text of our own code (see scripts/defer.js), which must see the globals that the rest of it sees. */
-export function compileHere(code: string, scope: Record<string, unknown>): unknown {
+type Load = (name: string) => object;
+
+/** Loads those of our own modules that scripts/defer.js has made into text. `list` gives each one's exports, or its text. */
+export function moduleLoader(list: () => Record<string, object | (() => string)>): Load {
+  const listed = lazy(list);
+  return function load(name) {
+    const modules = listed();
+    const found = modules[name] as object;
+    if (typeof found === 'function') modules[name] = compileHere(name, found())(load);
+    return modules[name] as object;
+  };
+}
+
+/** It must see the globals that the rest of our code sees. */
+function compileHere(name: string, code: string): (load: Load) => object {
   const { compileFunction } = realProcess.getBuiltinModule('node:vm');
   // `vm` knows only Node's own realm, but works where making code from strings is forbidden.
   const compiled = isNodesRealm
-    ? compileFunction(code, Object.keys(scope), { filename: 'capture-exec/deferred' })
-    : new Function(...Object.keys(scope), code);
-  return compiled(...Object.values(scope));
+    ? compileFunction(code, ['load'], { filename: `capture-exec/${name}` })
+    : new Function('load', code);
+  return compiled as (load: Load) => object;
 }
 
 /** Makes its value on first use. */

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { Codec } from './encodings.js';
+import type { Codec } from './bytes.js';
 
 export type StreamName = 'stdout' | 'stderr';
 

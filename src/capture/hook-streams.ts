@@ -1,5 +1,5 @@
 import type { Cancel } from '../base/clock.js';
-import { writeFully } from '../base/descriptors.js';
+import { writeFully } from '../base/transfer.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { containEnding, isFunction, later } from './contain-ending.js';
 import { divert, divertConsoleStream, Twin } from './divert.js';

@@ -16,8 +16,8 @@ export interface Demands {
   needsDescriptors: boolean;
 }
 
-/** Opens a channel for each use that this kind should serve, and gives `undefined` for the others, or for all at once. */
-export type ChannelKind = (uses: PipeUse[], demands: Demands, adopt: Adopt) => (Channel | undefined)[] | undefined;
+/** Opens a channel for each use, or gives `undefined` if this kind cannot be had here. */
+export type OpenChannels = (uses: PipeUse[], demands: Demands, adopt: Adopt) => Channel[] | undefined;
 
 /** Hands a channel to the run as soon as it is open, so that it is closed even if the next one throws. */
 export type Adopt = (channel: Channel) => Channel;

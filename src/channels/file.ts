@@ -4,16 +4,12 @@ import type { Cancel } from '../base/clock.js';
 import { type Attempt, type Loop, retry } from '../base/waiting.js';
 import type { PipeUse, TempFile } from '../host/host.js';
 import { host } from '../host/index.js';
-import { type ChannelKind, DescriptorChannel } from './channel.js';
+import { type Adopt, type Channel, type Demands, DescriptorChannel } from './channel.js';
 import { DescriptorSource, type Source, type SourceEvents } from './source.js';
 
-/** Temp files, for the output of a caller who asked for them. */
-export const requestedFiles: ChannelKind = (uses, { loop, output }, adopt) =>
-  output === 'file' ? uses.map((use) => (use === 'output' ? adopt(new FileChannel(use, loop)) : undefined)) : undefined;
-
-/** Temp files, for whatever no pipe can do. */
-export const fallbackFiles: ChannelKind = (uses, { loop }, adopt) =>
-  uses.map((use) => adopt(new FileChannel(use, loop)));
+export function openTempFiles(uses: PipeUse[], { loop }: Demands, adopt: Adopt): Channel[] {
+  return uses.map((use) => adopt(new FileChannel(use, loop)));
+}
 
 class FileChannel extends DescriptorChannel<TempFile> {
   readonly mustBeFilledFirst = true;

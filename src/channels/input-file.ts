@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
-import { type Descriptor, O_NONBLOCK, openFile, owned, readAvailable } from '../base/descriptors.js';
+import { type Descriptor, O_NONBLOCK, openFile, owned } from '../base/descriptors.js';
 import { codedError, explained, ignore } from '../base/errors.js';
 import { isMainThread, realProcess } from '../base/realm.js';
+import { readAvailable } from '../base/transfer.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';
 import { withScratch } from './source.js';

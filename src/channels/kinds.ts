@@ -1,21 +1,40 @@
 import type { PipeUse } from '../host/host.js';
-import type { Adopt, Channel, ChannelKind, Demands } from './channel.js';
-import { fallbackFiles, requestedFiles } from './file.js';
-import { nodePipes } from './node-pipe.js';
-import { systemPipes } from './pipe.js';
-import { terminals } from './terminal.js';
+import type { Adopt, Channel, Demands, OpenChannels } from './channel.js';
+import { openTempFiles } from './file.js';
+import { openNodePipes } from './node-pipe.js';
+import { openSystemPipes } from './pipe.js';
+import { openTerminals } from './terminal.js';
 
-/** Each use goes to the first kind that takes it. The last takes all. */
-const KINDS: ChannelKind[] = [terminals, requestedFiles, systemPipes, nodePipes, fallbackFiles];
+interface Kind {
+  serves(use: PipeUse, demands: Demands): boolean;
+  open: OpenChannels;
+}
 
-export function openChannels(uses: PipeUse[], demands: Demands, adopt: Adopt, kinds = KINDS): Channel[] {
+/** Each use goes to the first kind that serves it and can be had. The last always can. */
+const KINDS: Kind[] = [
+  { open: openTerminals, serves: (use, { output }) => use === 'output' && typeof output === 'object' },
+  { open: openTempFiles, serves: (use, { output }) => use === 'output' && output === 'file' },
+  { open: openSystemPipes, serves: () => true },
+  {
+    open: openNodePipes,
+    serves: (use, { loop, needsDescriptors }) => !loop.blocking && !(use === 'output' && needsDescriptors),
+  },
+  { open: openTempFiles, serves: () => true },
+];
+
+export function openChannels(uses: PipeUse[], demands: Demands, adopt: Adopt, kinds: Kind[] = KINDS): Channel[] {
   for (const kind of kinds) {
-    const opened = kind(uses, demands, adopt);
-    if (opened === undefined) continue;
-    if (!opened.includes(undefined)) return opened as Channel[];
-    const unserved = uses.filter((_, index) => opened[index] === undefined);
-    const others = openChannels(unserved, demands, adopt, kinds.slice(kinds.indexOf(kind) + 1));
-    return opened.map((channel) => channel ?? (others.shift() as Channel));
+    const served = uses.filter((use) => kind.serves(use, demands));
+    const opened = served.length > 0 && kind.open(served, demands, adopt);
+    if (!opened) continue;
+    if (served.length === uses.length) return opened;
+    const others = openChannels(
+      uses.filter((use) => !served.includes(use)),
+      demands,
+      adopt,
+      kinds.slice(kinds.indexOf(kind) + 1),
+    );
+    return uses.map((use) => (served.includes(use) ? opened : others).shift() as Channel);
   }
   return [];
 }

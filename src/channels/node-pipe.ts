@@ -1,13 +1,14 @@
 import type { Readable, Writable } from 'node:stream';
 import { ignore } from '../base/errors.js';
-import { PIPE_CAPACITY_LIMIT } from '../host/host.js';
-import type { Channel, ChannelKind, Link, LinkWriter } from './channel.js';
+import { PIPE_CAPACITY_LIMIT, type PipeUse } from '../host/host.js';
+import type { Channel, Link, LinkWriter } from './channel.js';
 import { StreamSink } from './sinks.js';
 import { Source, type SourceEvents } from './source.js';
 
 /** Node's own pipes, where there are no real ones. The launcher makes them, so there is nothing to open. */
-export const nodePipes: ChannelKind = (uses, { loop, needsDescriptors }) =>
-  uses.map((use) => (loop.blocking || (use === 'output' && needsDescriptors) ? undefined : nodePipe));
+export function openNodePipes(uses: PipeUse[]): Channel[] {
+  return uses.map(() => nodePipe);
+}
 
 const nodePipe: Channel = {
   readEnd: 'pipe',

@@ -3,18 +3,22 @@ import type { Cancel } from '../base/clock.js';
 import type { Attempt } from '../base/waiting.js';
 import { PIPE_CAPACITY_LIMIT, type PipeUse, type SystemPipe } from '../host/host.js';
 import { host } from '../host/index.js';
-import { type ChannelKind, DescriptorChannel, type Link, type LinkWriter } from './channel.js';
+import { type Adopt, type Channel, type Demands, DescriptorChannel, type Link, type LinkWriter } from './channel.js';
 import { PipeLink } from './pipe-link.js';
 import { DescriptorSource, type Source, type SourceEvents } from './source.js';
 
 /** Real pipes. Node's own are sockets, through which a child cannot open /dev/stdout. */
-export const systemPipes: ChannelKind = (uses, { loop, needsDescriptors }, adopt) => {
+export function openSystemPipes(
+  uses: PipeUse[],
+  { loop, needsDescriptors }: Demands,
+  adopt: Adopt,
+): Channel[] | undefined {
   const pipes = host().openPipes(uses, needsDescriptors || uses.includes('link'));
   return pipes?.map((pipe, index) => {
     pipe.maintain?.(loop);
     return adopt(new PipeChannel(pipe, uses[index] as PipeUse, loop));
   });
-};
+}
 
 class PipeChannel extends DescriptorChannel<SystemPipe> {
   #link: PipeLink | undefined;

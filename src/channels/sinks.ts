@@ -1,8 +1,8 @@
 import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
-import { writeAvailable } from '../base/descriptors.js';
 import { codedError, ignore } from '../base/errors.js';
 import { sharedListener } from '../base/shared-listener.js';
+import { writeAvailable } from '../base/transfer.js';
 import type { Attempt } from '../base/waiting.js';
 
 /** Somewhere to send bytes. After an error it drops them. */

@@ -1,17 +1,15 @@
 import type { Readable } from 'node:stream';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
-import type { PseudoTerminal } from '../host/host.js';
+import type { PipeUse, PseudoTerminal } from '../host/host.js';
 import { host } from '../host/index.js';
-import { type ChannelKind, DescriptorChannel } from './channel.js';
+import { type Adopt, type Channel, type Demands, DescriptorChannel } from './channel.js';
 import { PipeSource } from './pipe.js';
 import type { Source, SourceEvents } from './source.js';
 
-/** Pseudo-terminals, for the output of a caller who asked for them. */
-export const terminals: ChannelKind = (uses, { loop, output }, adopt) =>
-  typeof output === 'object'
-    ? uses.map((use) => (use === 'output' ? adopt(new TerminalChannel(output, loop)) : undefined))
-    : undefined;
+export function openTerminals(uses: PipeUse[], { loop, output }: Demands, adopt: Adopt): Channel[] {
+  return uses.map(() => adopt(new TerminalChannel(output as TerminalSettings, loop)));
+}
 
 class TerminalChannel extends DescriptorChannel<PseudoTerminal> {
   readonly terminal = this.ends;

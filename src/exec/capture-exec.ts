@@ -1,7 +1,7 @@
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { EventLoop } from '../loop/event-loop.js';
-import { type ExecPlan, planExec, planPipeline } from '../options/plan-exec.js';
-import { COMBINED_RULES, SYNC_RULES } from '../options/rules.js';
+import { type ExecPlan, planExec } from '../options/plan-exec.js';
+import { planPipeline } from '../options/plan-pipeline.js';
 import type { Encoding, ExecCall, ExecOptions, OutputOf, PipelineStage, SyncExecOptions } from '../options/types.js';
 import { type CallSite, captureCallSite } from '../result/exec-error.js';
 import type { Outcome } from '../result/outcome.js';
@@ -20,7 +20,7 @@ export async function captureExec<E extends Encoding = 'utf8'>(
 export async function captureExecCombined<E extends Encoding = 'utf8'>(
   ...call: ExecCall<ExecOptions<E>>
 ): Promise<ExecResult<OutputOf<E>>> {
-  const plan = planExec(call, COMBINED_RULES, { merge: true });
+  const plan = planExec(call, 'combined');
   return execute(plan, captureExecCombined, toResult) as Promise<ExecResult<OutputOf<E>>>;
 }
 
@@ -38,7 +38,7 @@ export async function capturePipeline<E extends Encoding = 'utf8'>(
 export function captureExecSync<E extends Encoding = 'utf8'>(
   ...call: ExecCall<SyncExecOptions<E>>
 ): ExecResult<OutputOf<E>> {
-  const plan = planExec(call, SYNC_RULES);
+  const plan = planExec(call, 'sync');
   const outcome = runBlocking(plan);
   return settle(plan, toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }

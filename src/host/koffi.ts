@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import url from 'node:url';
 import { messageOf } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
+import { findPackage } from './packages.js';
 import { isDeno } from './runtime.js';
 
 export interface PollHandle {
@@ -51,18 +51,4 @@ export function loadKoffi(): Koffi {
 
 export function koffiMissing(error: unknown): string {
   return `the optional dependency koffi, which did not load (${messageOf(error)})`;
-}
-
-function findPackage(name: string): string {
-  try {
-    const ownFile = import.meta.url ? url.fileURLToPath(import.meta.url) : __filename;
-    // Where npm and pnpm put it. That is quicker than starting the resolver, which Yarn's Plug'n'Play needs.
-    const [, root] = /^(.*)[/\\]dist[/\\]/.exec(ownFile) ?? [];
-    const homes = root ? [path.join(root, 'node_modules'), path.dirname(root)] : [];
-    const usual = homes.filter((home) => home.endsWith('node_modules')).map((home) => path.join(home, name));
-    const found = usual.find((folder) => fs.existsSync(folder));
-    return found ?? path.dirname(realProcess.getBuiltinModule('node:module').createRequire(ownFile).resolve(name));
-  } catch {
-    throw new Error(`${name} is not installed, or this is a bundle that was moved away from it`);
-  }
 }

@@ -1,7 +1,5 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
-import { codeOf, isOutOfDescriptors } from '../base/errors.js';
 
 export interface Candidate {
   /** As the child must be given it, relative to its own directory. */
@@ -26,59 +24,11 @@ export function locate(argument: string, cwd: string | undefined): string {
   return cwd === undefined || path.isAbsolute(argument) ? argument : `${cwd}${path.sep}${argument}`;
 }
 
-/** The error code with which running or entering it would be refused, if any. */
-export function accessError(location: string): string | undefined {
-  try {
-    fs.accessSync(location, fs.constants.X_OK);
-    return undefined;
-  } catch (error) {
-    return codeOf(error);
-  }
-}
-
-const HEAD_SIZE = 256;
-
-/** As much of a program as the system looks at. Empty if it cannot be read, which need not keep it from running. */
-export function readHead(location: string): Buffer {
-  const head = Buffer.alloc(HEAD_SIZE);
-  let file: Descriptor | undefined;
-  try {
-    file = openFile(location, fs.constants.O_RDONLY | O_NONBLOCK);
-    return head.subarray(0, fs.readSync(file.fd, head));
-  } catch (error) {
-    if (isOutOfDescriptors(error)) throw error;
-    return head.subarray(0, 0);
-  } finally {
-    file?.close();
-  }
-}
-
-/** What follows `#!`: the interpreter, and the rest of its line. */
-export function parseShebang(head: Buffer): { interpreter: string; rest: string } | undefined {
-  const [, interpreter, rest = ''] = /^#![ \t]*([^ \t\n]+)(.*)/.exec(head.toString()) ?? [];
-  return interpreter === undefined ? undefined : { interpreter, rest: rest.trim() };
-}
-
-/** By the rule of shells: a NUL in the first line. */
-export function isBinary(head: Buffer): boolean {
-  return /^(?:\x7fELF|[^\n]*\0)/.test(head.toString('latin1'));
-}
-
 function mayExist(location: string): boolean {
   try {
     return fs.existsSync(location);
   } catch {
     // Node's permission model may forbid the look, and yet allow the start.
     return true;
-  }
-}
-
-/** The program was found, and the host knows exactly why it cannot be run. */
-export class UnusableProgram extends Error {
-  readonly code: string;
-
-  constructor(reason: string, code: string) {
-    super(reason);
-    this.code = code;
   }
 }

@@ -1,10 +1,12 @@
-import xtermCode from 'text:@xterm/headless';
+import fs from 'node:fs';
+import path from 'node:path';
 import type { Terminal } from '@xterm/headless';
 import { type Cancel, realTimers } from '../base/clock.js';
-import { ignore } from '../base/errors.js';
+import { ignore, messageOf, refuse } from '../base/errors.js';
 import { evaluate, lazy } from '../base/evaluate.js';
 import type { OutputPlan, TerminalSize } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
+import { findPackage } from '../host/packages.js';
 import { createDecoder, type Decoder } from '../output/text/decode.js';
 import { redactText } from '../output/text/redact.js';
 
@@ -17,7 +19,7 @@ const BACKLOG = 256 * 1024;
 const [WRAP, TOP] = ['\x1b[0z', '\x1b[1z'];
 
 const xterm = lazy(() =>
-  evaluate<typeof import('@xterm/headless')>('@xterm/headless', xtermCode(), {
+  evaluate<typeof import('@xterm/headless')>('@xterm/headless', readXterm(), {
     globals: {
       setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
       clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
@@ -114,5 +116,14 @@ export class Screen implements Sink {
       .map((row) => row.trimEnd())
       .join('\n')
       .trimEnd();
+  }
+}
+
+/** It is large, and of no use without koffi, so like koffi it stays a package of its own. */
+function readXterm(): string {
+  try {
+    return fs.readFileSync(path.join(findPackage('@xterm/headless'), 'lib-headless/xterm-headless.js'), 'utf8');
+  } catch (error) {
+    refuse('startTerminal', `it needs @xterm/headless, which did not load (${messageOf(error)})`);
   }
 }

@@ -1,7 +1,7 @@
 import { codedError } from '../base/errors.js';
 import type { PseudoTerminal } from '../host/host.js';
 import { wrongValue } from '../options/misuse.js';
-import { planTerminal } from '../options/plan-exec.js';
+import { planTerminal } from '../options/plan-terminal.js';
 import { SCREEN_RULES, TERMINAL_LENGTH } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, ScreenOptions, TerminalOptions, WaitForOptions } from '../options/types.js';
 import { validateOptions, validateValue, validateWait } from '../options/validate.js';

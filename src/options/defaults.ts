@@ -1,8 +1,8 @@
 import { planRun, STDIN_OPTIONS } from './plan-exec.js';
 import { EXEC_RULES, type Rule, type Rules, TERMINAL_RULES } from './rules.js';
-import { omit, toList } from './shapes.js';
+import { hasSecrets, omit, toList } from './shapes.js';
 import type { Encoding, ExecOptions } from './types.js';
-import { hasSecrets, validateOptions } from './validate.js';
+import { validateOptions } from './validate.js';
 
 /** Validated options that lie under those of each call. */
 export type Defaults = ExecOptions<Encoding>;

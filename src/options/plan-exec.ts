@@ -1,15 +1,14 @@
-import path from 'node:path';
-import { type OutputPlan, STREAM_NAMES, type TerminalSettings, type TerminalSize } from '../base/vocabulary.js';
+import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
+import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
 import { wrongValue } from './misuse.js';
-import { isSameFile, planOutput, seesNoOutput } from './plan-output.js';
-import { EXEC_RULES, LAUNCHER, PATH, type Rule, type Rules, STAGE_RULES, TERMINAL_RULES } from './rules.js';
-import { isRecord, toAbsolutePath, toPath } from './shapes.js';
-import type { Encoding, ExecOptions, SizeOptions, StageOptions, StartOptions, TerminalOptions } from './types.js';
-import { contradiction, hasSecrets, validateArguments, validateOptions, validateValue } from './validate.js';
+import { planOutput } from './plan-output.js';
+import { planOutputTerminal } from './plan-terminal.js';
+import { type CallForm, type Rule, type Rules, rulesOf } from './rules.js';
+import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
+import type { Encoding, StageOptions, StartOptions } from './types.js';
+import { validateOptions, validateValue } from './validate.js';
 
 type Options = StartOptions<Encoding>;
-
-const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
 export const STDIN_OPTIONS = ['input', 'inputFile', 'stdin'] as const;
 
@@ -49,20 +48,9 @@ export interface ExecPlan {
   launcher: 'auto' | 'native' | 'execa';
 }
 
-export function planExec(
-  call: readonly unknown[],
-  rules: Rules<ExecOptions> = EXEC_RULES,
-  implied?: Options,
-): ExecPlan {
-  const { stage, options } = readCall<Options>(call, rules);
-  return planRun([stage], implied ? { ...options, ...implied } : options);
-}
-
-export function planTerminal(call: readonly unknown[]): ExecPlan & { channel: TerminalSettings } {
-  const { stage, options } = readCall<TerminalOptions<Encoding>>(call, TERMINAL_RULES);
-  const { columns = DEFAULT_SIZE.columns, rows = DEFAULT_SIZE.rows } = options;
-  const plan = planRun([stage], { ...options, merge: true });
-  return { ...plan, stdin: { from: 'terminal' }, channel: { columns, rows, isInteractive: true } };
+export function planExec(call: readonly unknown[], form: CallForm = 'async'): ExecPlan {
+  const { stage, options } = readCall<Options>(call, form);
+  return planRun([stage], form === 'combined' ? { ...options, merge: true } : options);
 }
 
 /** The arguments may be left out. */
@@ -71,55 +59,22 @@ export function splitCall(call: readonly unknown[]): Record<'command' | 'args' |
   return { command: call[0], args: hasArgs ? call[1] : undefined, options: call[hasArgs ? 2 : 1] };
 }
 
-function readCall<Given extends StageOptions>(
+export function readCall<Given extends StageOptions>(
   call: readonly unknown[],
-  rules: Rules<Given>,
+  form: CallForm,
 ): { stage: StagePlan; options: Given } {
   const { command, args, options: given } = splitCall(call);
   const hideText = hasSecrets(args) || hasSecrets(given);
-  const options = validateOptions<Given>(given, rules, hideText);
+  const options =
+    given === undefined ? ({} as Given) : validateOptions<Given>(given, rulesOf(form) as Rules<Given>, hideText);
   return { stage: planStage(command, args, options, hideText), options };
 }
 
-export function planPipeline(stages: unknown, given: unknown): ExecPlan {
-  const options = validateOptions<Options>(given, EXEC_RULES);
-  if (!Array.isArray(stages) || stages.length === 0) {
-    throw wrongValue('stages', stages, 'a non-empty array of stages', hasSecrets(options));
-  }
-  return planRun(
-    Array.from(stages, (stage, index) => planPipelineStage(stage, index, options)),
-    options,
-  );
-}
-
-const CHECKED_LATER: Rule = { accepts: 'anything', test: () => true };
-
-function planPipelineStage(stage: unknown, index: number, shared: Options): StagePlan {
-  const hideText = hasSecrets(shared);
-  if (!Array.isArray(stage) && !isRecord(stage)) {
-    throw wrongValue(`stages[${index}]`, stage, "['command', 'argument', ...] or { command, args }", hideText);
-  }
-  try {
-    if (Array.isArray(stage)) return planStage(stage[0], stage.slice(1), shared, hideText);
-    const rules = { ...STAGE_RULES, command: CHECKED_LATER, args: CHECKED_LATER };
-    const own = validateOptions<StageOptions>(stage, rules, hideText);
-    const merged: StageOptions = {
-      allowedExitCodes: own.allowedExitCodes ?? shared.allowedExitCodes,
-      cwd: own.cwd === undefined ? shared.cwd : path.resolve(toPath(shared.cwd ?? '.'), toPath(own.cwd)),
-      env: { ...shared.env, ...own.env },
-    };
-    return planStage(stage.command, stage.args, merged, hideText);
-  } catch (error) {
-    (error as TypeError).message = `stages[${index}]: ${(error as TypeError).message}`;
-    throw error;
-  }
-}
-
 export function planStage(command: unknown, args: unknown, options: StageOptions, hideText: boolean): StagePlan {
-  validateValue('command', command, PATH, hideText);
+  if (!isPath(command)) throw wrongValue('command', command, A_PATH, hideText);
   const { allowedExitCodes = [0] } = options;
   return {
-    file: toPath(command as string | URL),
+    file: toPath(command),
     args: validateArguments(args, hideText),
     cwd: options.cwd === undefined ? undefined : toAbsolutePath(options.cwd),
     env: options.env ?? {},
@@ -149,27 +104,10 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     color: options.color,
     verbose: options.verbose ?? process.env.CAPTURE_EXEC_VERBOSE === '1',
     passFds: options.passFds ? [...new Set(options.passFds)] : [],
-    channel: planChannel(options, output),
+    channel: options.terminal
+      ? planOutputTerminal(options.terminal, options.channel, output)
+      : (options.channel ?? 'pipe'),
     launcher: options.launcher ?? defaultLauncher(),
-  };
-}
-
-function planChannel({ terminal, channel = 'pipe' }: Options, output: OutputPlan): ExecPlan['channel'] {
-  if (!terminal) return channel;
-  if (channel === 'file')
-    throw contradiction('terminal', undefined, `"channel: 'file'"`, 'the output can only go to one of them');
-  const { columns, rows } = planSize(terminal, output);
-  return { columns, rows, isInteractive: false };
-}
-
-/** Without a size, that of the real terminal on which the output is shown. */
-function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
-  const { columns, rows } = given === true ? ({} as SizeOptions) : given;
-  const shownOn = STREAM_NAMES.find((name) => output[name].passThrough && process[name].isTTY);
-  const real = shownOn && columns === undefined && rows === undefined ? process[shownOn] : undefined;
-  return {
-    columns: columns ?? (real?.columns || DEFAULT_SIZE.columns),
-    rows: rows ?? (real?.rows || DEFAULT_SIZE.rows),
   };
 }
 
@@ -190,6 +128,15 @@ function planStdin(options: Options, output: OutputPlan): StdinPlan {
 function defaultLauncher(): ExecPlan['launcher'] {
   const launcher = process.env.CAPTURE_EXEC_LAUNCHER;
   if (!launcher) return 'auto';
-  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, LAUNCHER);
+  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, rulesOf('async').launcher as Rule);
   return launcher as ExecPlan['launcher'];
+}
+
+export function validateArguments(args: unknown, hideText: boolean): string[] {
+  if (args === undefined) return [];
+  if (!Array.isArray(args)) throw wrongValue('args', args, 'an array of strings, one for each argument', hideText);
+  return [...args].map((arg, index) => {
+    if (!isCString(arg)) throw wrongValue(`args[${index}]`, arg, 'a string without NUL bytes', hideText);
+    return arg;
+  });
 }

@@ -1,8 +1,9 @@
 import { wrongValue } from './misuse.js';
 import { type ExecPlan, planRun, planStage, splitCall } from './plan-exec.js';
 import { MAIN_RULES } from './rules.js';
+import { hasSecrets } from './shapes.js';
 import type { Encoding, MainOptions } from './types.js';
-import { hasSecrets, validateOptions } from './validate.js';
+import { validateOptions } from './validate.js';
 
 /** A program in this process is planned as a command would be, with its script in the command's place. */
 export interface MainPlan extends ExecPlan {

@@ -2,6 +2,7 @@ import { findCodec } from '../base/encodings.js';
 import { isSignalName } from '../base/signals.js';
 import { host } from '../host/index.js';
 import {
+  A_PATH,
   flatten,
   hasMethod,
   isBytes,
@@ -49,9 +50,8 @@ const DURATION: Rule = {
   test: (value) => typeof value === 'number' && value > 0,
 };
 
-export const PATH: Rule = { accepts: 'a non-empty string without NUL bytes, or a file URL', test: isPath };
+const PATH: Rule = { accepts: A_PATH, test: isPath };
 export const SIGNAL_NAME: Rule = { accepts: "a signal name such as 'SIGTERM'", test: isSignalName };
-export const LAUNCHER: Rule = oneOf('auto', 'native', 'execa');
 
 export function isExitCode(value: unknown): boolean {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= host().commands.largestExitCode;
@@ -192,10 +192,10 @@ export const EXEC_RULES: Rules<ExecOptions> = {
     test: (value) => isListOf(value, (fd) => Number.isInteger(fd) && (fd as number) > 2 && (fd as number) < 2 ** 31),
   },
   channel: oneOf('pipe', 'file'),
-  launcher: LAUNCHER,
+  launcher: oneOf('auto', 'native', 'execa'),
 };
 
-export const SYNC_RULES: Rules<ExecOptions> = {
+const SYNC_RULES: Rules<ExecOptions> = {
   ...EXEC_RULES,
   input: {
     accepts: 'a string, a Uint8Array or an iterable of those (captureExecSync cannot wait for a stream or a promise)',
@@ -208,12 +208,12 @@ export const SYNC_RULES: Rules<ExecOptions> = {
   ),
 };
 
-export const COMBINED_RULES: Rules<ExecOptions> = {
+const COMBINED_RULES: Rules<ExecOptions> = {
   ...EXEC_RULES,
   merge: { ...oneOf(true), accepts: 'true (captureExecCombined always merges)' },
 };
 
-export const START_RULES: Rules<ExecOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
+const START_RULES: Rules<ExecOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
 
 export const TERMINAL_RULES: Rules<TerminalOptions> = {
   ...omit(EXEC_RULES, ['merge', 'stderr', 'input', 'inputFile', 'stdin', 'channel', 'terminal']),
@@ -222,6 +222,15 @@ export const TERMINAL_RULES: Rules<TerminalOptions> = {
   columns: TERMINAL_LENGTH,
   rows: TERMINAL_LENGTH,
 };
+
+/** The ways to start one command. */
+export type CallForm = 'async' | 'sync' | 'combined' | 'live' | 'terminal';
+
+export function rulesOf(form: CallForm): Record<string, Rule> {
+  return { async: EXEC_RULES, sync: SYNC_RULES, combined: COMBINED_RULES, live: START_RULES, terminal: TERMINAL_RULES }[
+    form
+  ];
+}
 
 export const SCREEN_RULES: Rules<ScreenOptions> = { scrollback: BOOLEAN };
 

@@ -19,6 +19,8 @@ export function isCString(value: unknown): value is string {
   return typeof value === 'string' && !value.includes('\0');
 }
 
+export const A_PATH = 'a non-empty string without NUL bytes, or a file URL';
+
 export function isPath(value: unknown): value is string | URL {
   if (typeof value === 'string') return value !== '' && isCString(value);
   try {
@@ -84,4 +86,9 @@ export function toList<Item>(value: Item | readonly Item[] | undefined): readonl
 /** Unlike `every`, this also visits the holes of a sparse array. */
 export function isListOf(value: unknown, test: (item: unknown) => boolean): value is unknown[] {
   return Array.isArray(value) && Array.from(value).every(test);
+}
+
+/** With `redact` set, any string in the call may hold a secret, so errors quote none. */
+export function hasSecrets(options: unknown): boolean {
+  return isRecord(options) && options.redact !== undefined;
 }

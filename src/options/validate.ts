@@ -1,8 +1,8 @@
 import util from 'node:util';
 import { conceal, concealError } from '../output/conceal.js';
-import { misuse, show, unknownOption, wrongValue } from './misuse.js';
+import { unknownOption, wrongValue } from './misuse.js';
 import { exitCodeRange, isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
-import { flatten, isCString, isListOf, isRecord, toList } from './shapes.js';
+import { flatten, hasSecrets, isListOf, isRecord, toList } from './shapes.js';
 import type { WaitForOptions } from './types.js';
 
 /**
@@ -46,26 +46,12 @@ function validateVariables(
   return env;
 }
 
-/** With `redact` set, any string in the call may hold a secret, so errors quote none. */
-export function hasSecrets(options: unknown): boolean {
-  return isRecord(options) && options.redact !== undefined;
-}
-
 function secretsIn({ redact }: Record<string, unknown>): string[] {
   return toList(redact).filter((secret): secret is string => typeof secret === 'string' && secret !== '');
 }
 
 export function validateValue(name: string, value: unknown, rule: Rule, hideText = false): void {
   if (!rule.test(value)) throw wrongValue(name, value, rule.accepts, hideText || rule.secret);
-}
-
-export function validateArguments(args: unknown, hideText: boolean): string[] {
-  if (args === undefined) return [];
-  if (!Array.isArray(args)) throw wrongValue('args', args, 'an array of strings, one for each argument', hideText);
-  return [...args].map((arg, index) => {
-    if (!isCString(arg)) throw wrongValue(`args[${index}]`, arg, 'a string without NUL bytes', hideText);
-    return arg;
-  });
 }
 
 export function validateFunction(fn: unknown): void {
@@ -87,8 +73,4 @@ export function validateExpectedCodes(expected: unknown): readonly number[] {
     expected,
     `an exit code (a whole number, ${exitCodeRange()}), or a list of them`,
   );
-}
-
-export function contradiction(first: string, value: unknown, second: string, why: string): TypeError {
-  return misuse(`Option "${first}"${value === undefined ? '' : ` (${show(value)})`} contradicts ${second}: ${why}`);
 }

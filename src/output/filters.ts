@@ -1,4 +1,4 @@
-import { type Codec, filteredCharset } from '../base/encodings.js';
+import { type Codec, filteredCharset } from '../base/bytes.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import { conceal } from './conceal.js';
 import type { Destinations } from './stream-output.js';

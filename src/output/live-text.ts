@@ -1,4 +1,4 @@
-import type { BufferCharset } from '../base/encodings.js';
+import type { BufferCharset } from '../base/bytes.js';
 import type { OutputPlan, StreamName } from '../base/vocabulary.js';
 import type { Collector } from './collect.js';
 import type { OutputEvents } from './events.js';

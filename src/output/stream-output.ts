@@ -1,4 +1,4 @@
-import type { Codec } from '../base/encodings.js';
+import type { Codec } from '../base/bytes.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';

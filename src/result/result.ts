@@ -1,16 +1,12 @@
 import type { ExecPlan } from '../options/plan-exec.js';
 import { concealError } from '../output/conceal.js';
-import type { Cause } from './cause.js';
 import { type CallSite, ExecError, withCallSite } from './exec-error.js';
-import { formatMessage, shortenCommand } from './message.js';
+import { describeFailure } from './failure.js';
 import type { Outcome, StageEnding } from './outcome.js';
 import { quoteCommand } from './quote.js';
-import type { ExecResult, Failure, PipelineResult } from './types.js';
+import type { ExecResult, PipelineResult } from './types.js';
 
 export type AnyResult = ExecResult<string | Buffer>;
-
-const BUFFERING_HINT =
-  '. It printed nothing, but on a pipe programs often buffer their output; see the option `terminal`';
 
 export function toResult(plan: ExecPlan, outcome: Outcome): AnyResult {
   const { cause, stages, durationMs } = outcome;
@@ -51,25 +47,4 @@ export function settle<Result extends AnyResult>(
 
 export function commandLine({ stages, output }: ExecPlan): string {
   return stages.map((stage) => quoteCommand(stage, output.secrets)).join(' | ');
-}
-
-function describeFailure(
-  plan: ExecPlan,
-  command: string,
-  cause: Cause,
-  { output, durationMs, stages, wasSilent }: Outcome,
-): Failure {
-  const { kind, description, code, stage = -1 } = cause;
-  const { secrets } = plan.output;
-  let subject = shortenCommand(command);
-  const culprit = plan.stages.length > 1 ? plan.stages[stage] : undefined;
-  if (culprit) {
-    subject += `: stage ${stage + 1} of ${plan.stages.length} (${shortenCommand(quoteCommand(culprit, secrets))})`;
-  }
-  const hasRun = kind !== 'not-started' && stages.some(({ pid, exitCode }) => pid !== null || exitCode !== null);
-  const elapsed = hasRun ? ` after ${Math.round(durationMs)} ms` : '';
-  const mayHaveBuffered = wasSilent && (kind === 'timeout' || kind === 'idle-timeout') && plan.channel === 'pipe';
-  const hint = mayHaveBuffered ? BUFFERING_HINT : '';
-  const message = formatMessage(`${subject} ${description}${elapsed}${hint}`, output, secrets);
-  return { kind, message, ...(code === undefined ? {} : { code }) };
 }

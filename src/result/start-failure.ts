@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
-import { accessError, existing, isBareName, parseShebang, readHead, UnusableProgram } from '../host/lookup.js';
+import { existing, isBareName } from '../host/lookup.js';
+import { accessError, parseShebang, readHead, UnusableProgram } from '../host/program-file.js';
 import { type Cause, notStarted } from './cause.js';
 
 const CANNOT_LOAD = 'cannot be loaded; it may be built for another system';

@@ -6,27 +6,35 @@ import type { Host, Readiness, ScannedTrees, TempFile, WatcherProcess } from '..
 import type { Koffi } from '../koffi.js';
 import { NATIVE_LAUNCHER, type Program } from '../launcher.js';
 import { openAll } from '../open-all.js';
-import { posixCommands, resolveProgram } from '../posix/commands.js';
+import { posixCommands } from '../posix/commands.js';
 import { openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
 import { findLibc, POSIX, pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { resolveProgram } from '../posix/resolve.js';
 import { withLinuxExtras } from './descriptor-control.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
-import { bindLinuxLibc, LINUX, type LinuxLibc } from './libc.js';
+import { bindLinuxLibc, type LinuxLibc } from './libc.js';
 import { kernelCanLoad } from './loadable.js';
 import { useHugePages } from './memory.js';
 import { createNativeLauncher, requireSpawnCalls } from './native.js';
-import { ownProcess } from './own-process.js';
-import { keepReopenable, openAnonymousPipe } from './pipes.js';
+import { argumentsWereText, countAlike, inheritedDescriptors, isInForeground } from './own-process.js';
+import { openLink } from './pipe-facts.js';
+import { openAnonymousPipe } from './pipes.js';
+import { keepReopenable } from './reopenable.js';
 import { startNativeWatcher } from './watcher.js';
 
+const LOCK_EX = 2;
+const LOCK_NB = 4;
 const STDIO = [0, 1, 2];
 
 export function linuxHost(): Host {
   const posix = posixHost();
   const withoutLibc = {
     ...posix,
-    ...ownProcess,
+    isInForeground,
+    inheritedDescriptors,
+    argumentsWereText,
+    countAlike,
     commands: { ...posixCommands, resolve: (request) => resolveProgram(request, kernelCanLoad) },
     openPipes: (uses) => openFifos(uses, keepReopenable),
     opensFifosEarly: true,
@@ -51,7 +59,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
         }
       },
     },
-    openPipes: (uses) => openAll(uses, (use) => openAnonymousPipe(libc, use)),
+    openPipes: (uses) => openAll(uses, (use) => (use === 'link' ? openLink(libc) : openAnonymousPipe(libc, use))),
     hasAllStdio: () => STDIO.every((fd) => libc.fcntl(fd, POSIX.F_GETFD, 0) >= 0),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
@@ -68,7 +76,8 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
 
 /** The lock lasts until the last process has closed the writing end, which gives a file the end that a pipe has. */
 function withLock(libc: LinuxLibc, file: TempFile): TempFile {
-  const lock = (end: Descriptor): boolean => libc.flock(end.fd, LINUX.LOCK_EX | LINUX.LOCK_NB) === 0;
+  const flock = libc.bind<(fd: number, operation: number) => number>('int flock(int, int)');
+  const lock = (end: Descriptor): boolean => flock(end.fd, LOCK_EX | LOCK_NB) === 0;
   lock(file.write);
   return { ...file, hasWriters: () => !lock(file.read) };
 }

@@ -4,14 +4,9 @@ import type { Libc, Memory } from '../posix/libc.js';
 export const LINUX = {
   O_CLOEXEC: 0x80000,
   F_SETPIPE_SZ: 1031,
-  LOCK_EX: 2,
-  LOCK_NB: 4,
-  MADV_HUGEPAGE: 14,
 } as const;
 
 export interface LinuxLibc extends Libc {
-  flock(fd: number, operation: number): number;
-  madvise(address: bigint, length: number, advice: number): number;
   pipe2(fds: Int32Array, flags: number): number;
   sigaction(signal: number, action: Memory | null, previous: Memory | null): number;
   dlsym(anyLibrary: null, name: string): number | bigint;
@@ -23,8 +18,6 @@ export function bindLinuxLibc(libc: Libc): LinuxLibc {
     ...libc,
     // A variadic call is slower, and here the same.
     fcntl: bind('int fcntl(int, int, long)'),
-    flock: bind('int flock(int, int)'),
-    madvise: bind('int madvise(uintptr_t, size_t, int)'),
     pipe2: bind('int pipe2(void *, int)'),
     sigaction: bind('int sigaction(int, void *, void *)'),
     dlsym: bind('uintptr_t dlsym(void *, const char *)'),

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { lazy } from '../../base/evaluate.js';
-import { readHead } from '../lookup.js';
+import { readHead } from '../program-file.js';
 import { readProcFile } from './proc.js';
 
 const BINFMT = '/proc/sys/fs/binfmt_misc';

@@ -2,8 +2,9 @@ import { owned } from '../../base/descriptors.js';
 import { codedError, codeOf, isOutOfDescriptors, messageOf, refuse } from '../../base/errors.js';
 import { retry } from '../../base/waiting.js';
 import { type Launcher, type LaunchRequest, NATIVE_LAUNCHER } from '../launcher.js';
-import { existing, isBareName, isBinary, locate, readHead } from '../lookup.js';
+import { existing, isBareName, locate } from '../lookup.js';
 import { posixCommands } from '../posix/commands.js';
+import { isBinary, readHead } from '../program-file.js';
 import type { LinuxLibc } from './libc.js';
 import { bindSpawnCalls, type SpawnCalls } from './posix-spawn.js';
 

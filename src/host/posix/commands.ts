@@ -1,20 +1,8 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { codedError } from '../../base/errors.js';
 import { exactKey, variableOf } from '../environment.js';
 import type { CommandRules } from '../host.js';
-import type { LaunchRequest, Program } from '../launcher.js';
-import {
-  accessError,
-  type Candidate,
-  existing,
-  isBareName,
-  isBinary,
-  locate,
-  parseShebang,
-  readHead,
-} from '../lookup.js';
-import { denoAllows } from '../runtime.js';
+import type { Program } from '../launcher.js';
+import { isBareName } from '../lookup.js';
+import { resolveProgram } from './resolve.js';
 
 /** What execvp searches when there is no PATH. */
 const DEFAULT_PATH = '/bin:/usr/bin';
@@ -41,44 +29,3 @@ export const posixCommands: CommandRules = {
     return `'${word.replaceAll("'", "'\\''")}'`;
   },
 };
-
-/**
- * What the system will not run, execvp hands to /bin/sh, even a binary; other libcs do so not even for a script. So
- * decide here. Whatever is wrong in other ways, child_process is left to find.
- */
-export function resolveProgram(request: LaunchRequest, canLoad: (head: Buffer) => boolean): LaunchRequest {
-  const found = findRunnable(request);
-  const head = found ? readHead(found.location) : Buffer.alloc(0);
-  const interpreter = parseShebang(head)?.interpreter;
-  if (interpreter === undefined && isBinary(head) && !canLoad(head))
-    throw codedError('not a program for this system', 'ENOEXEC');
-  if (request.terminal !== undefined) return inSession(request, request.terminal, found, interpreter);
-  const isScript = found && head.length > 0 && interpreter === undefined && !isBinary(head);
-  return isScript ? { ...request, file: '/bin/sh', args: [found.argument, ...request.args] } : request;
-}
-
-/**
- * child_process cannot give a controlling terminal, so a shell opens it and then becomes the program; it parses no
- * argument. It would report a failed start as an exit code, so the usual causes are looked for here.
- */
-function inSession(
-  request: LaunchRequest,
-  terminal: string,
-  found: Candidate | undefined,
-  interpreter: string | undefined,
-): LaunchRequest {
-  const denial = found
-    ? interpreter && accessError(locate(interpreter, request.cwd))
-    : (accessError(locate(request.file, request.cwd)) ?? 'EACCES');
-  if (!found || denial) throw codedError('cannot be run', denial);
-  const program = path.isAbsolute(found.argument) ? found.argument : `./${found.argument}`;
-  return { ...request, file: '/bin/sh', args: ['-c', 'exec "$@" <>"$0"', terminal, program, ...request.args] };
-}
-
-function findRunnable(program: Program): Candidate | undefined {
-  if (!denoAllows('read')) return undefined;
-  for (const candidate of existing(posixCommands.candidates(program), program.cwd)) {
-    if (accessError(candidate.location) === undefined && fs.statSync(candidate.location).isFile()) return candidate;
-  }
-  return undefined;
-}

@@ -1,20 +1,18 @@
 import fs from 'node:fs';
-import { readAvailable } from '../../base/descriptors.js';
 import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/evaluate.js';
 import { trySignal } from '../../base/signals.js';
-import type { Host, ProcessTable, ScannedTrees } from '../host.js';
+import { readAvailable } from '../../base/transfer.js';
+import type { Host, ScannedTrees } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
-import { findProcessTable } from '../process-table.js';
 import { openUnnamedFile } from '../temp-file.js';
 import { posixCommands } from './commands.js';
 import { controlDescriptors } from './descriptor-control.js';
 import { openFifos } from './fifos.js';
 import { requireLibc } from './libc.js';
 import { hasControllingTerminal, namedDescriptors } from './own-process.js';
-import { psTable } from './ps.js';
 import { openPseudoTerminal } from './terminal.js';
-import { signalWithTreeKill } from './tree-kill.js';
+import { tableWithTreeKill } from './tree-kill.js';
 import { startPortableWatcher } from './watcher.js';
 
 /** What any POSIX system can do. It loads libc only for a terminal, or to redirect descriptors. */
@@ -38,9 +36,4 @@ export function posixHost(): Host & { trees: ScannedTrees } {
     argumentsWereText: () => undefined,
     trees: { table: lazy(tableWithTreeKill), startWatcher: startPortableWatcher },
   };
-}
-
-function tableWithTreeKill(): ProcessTable {
-  const table = findProcessTable();
-  return table === psTable ? { ...table, signalTrees: signalWithTreeKill } : table;
 }

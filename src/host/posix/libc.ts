@@ -64,9 +64,6 @@ function bindLibc(koffi: Koffi, system: SystemValues): Libc {
     if (!bound.has(declaration)) bound.set(declaration, library.func(declaration));
     return bound.get(declaration) as Signature;
   };
-  // Declared as variadic, because Apple silicon passes such arguments in another way.
-  const fcntl =
-    bind<(fd: number, command: number, type: 'int', argument: number) => number>('int fcntl(int, int, ...)');
   return {
     koffi,
     system,
@@ -76,7 +73,9 @@ function bindLibc(koffi: Koffi, system: SystemValues): Libc {
       return result;
     },
     close: bind('int close(int)'),
-    fcntl: (fd, command, argument) => fcntl(fd, command, 'int', argument),
+    // Declared as variadic, because Apple silicon passes such arguments in another way.
+    fcntl: (fd, command, argument) =>
+      bind<(...all: unknown[]) => number>('int fcntl(int, int, ...)')(fd, command, 'int', argument),
     poll: bind('int poll(void *, unsigned long, int)'),
     read: bind('long read(int, void *, size_t)'),
   };

@@ -4,7 +4,8 @@ import { codedError } from '../../base/errors.js';
 import type { Environment } from '../environment.js';
 import type { CommandRules } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';
-import { isBareName, parseShebang, readHead, UnusableProgram } from '../lookup.js';
+import { isBareName } from '../lookup.js';
+import { parseShebang, readHead, UnusableProgram } from '../program-file.js';
 import { keyIgnoringCase, readVariable, systemProgram } from './environment.js';
 import { quoteForBatch, quoteForPrompt } from './quote.js';
 

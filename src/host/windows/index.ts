@@ -1,6 +1,6 @@
-import { readAvailable } from '../../base/descriptors.js';
 import { refuse } from '../../base/errors.js';
 import { trySignal } from '../../base/signals.js';
+import { readAvailable } from '../../base/transfer.js';
 import type { Host } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
 import { windowsCommands } from './commands.js';

@@ -1,8 +1,7 @@
 import buffer from 'node:buffer';
-import util from 'node:util';
-import { firstBytes, NOTHING } from '../../base/bytes.js';
-import { type BufferCharset, isBufferCharset, UPPER_HALVES } from '../../base/encodings.js';
+import { type BufferCharset, firstBytes, isBufferCharset, NOTHING } from '../../base/bytes.js';
 import { unfinishedTail } from './characters.js';
+import { createLegacyDecoder } from './legacy-decode.js';
 
 /** Gives the same text wherever the chunk boundaries fall. A byte-order mark is kept. */
 export interface Decoder {
@@ -14,21 +13,8 @@ export interface Decoder {
   readonly pending?: number;
 }
 
-const SAFE_BATCH = 4;
-
 export function createDecoder(charset: string): Decoder {
-  const upperHalf = UPPER_HALVES[charset];
-  if (upperHalf) return tableDecoder(upperHalf);
-  return isBufferCharset(charset) ? new BufferDecoder(charset) : new WhatwgDecoder(charset);
-}
-
-function tableDecoder(upperHalf: string): Decoder {
-  const translate = (character: string): string => upperHalf[character.charCodeAt(0) - 0x80] as string;
-  return {
-    push: (bytes) => bytes.toString('latin1').replace(/[\x80-\xff]/g, translate),
-    end: () => '',
-    invalid: false,
-  };
+  return isBufferCharset(charset) ? new BufferDecoder(charset) : createLegacyDecoder(charset);
 }
 
 export class BufferDecoder implements Decoder {
@@ -68,39 +54,5 @@ export class BufferDecoder implements Decoder {
     if (this.#charset === 'latin1' || buffer.isAscii(bytes)) return bytes.toString('latin1');
     this.invalid ||= this.#charset === 'ascii' || !buffer.isUtf8(bytes);
     return bytes.toString(this.#charset);
-  }
-}
-
-/** Always decodes with `stream`: without it, some Node versions read Windows-1252 as ISO 8859-1. */
-class WhatwgDecoder implements Decoder {
-  invalid = false;
-  readonly #lenient: util.TextDecoder;
-  readonly #strict: util.TextDecoder;
-  #held = NOTHING;
-
-  constructor(charset: string) {
-    this.#lenient = new util.TextDecoder(charset, { ignoreBOM: true });
-    this.#strict = new util.TextDecoder(charset, { ignoreBOM: true, fatal: true });
-  }
-
-  push(bytes: Buffer): string {
-    return this.#decode(bytes, true);
-  }
-
-  end(): string {
-    return this.#decode(NOTHING, false);
-  }
-
-  #decode(bytes: Buffer, stream: boolean): string {
-    try {
-      if (!this.invalid) this.#strict.decode(bytes, { stream });
-    } catch {
-      this.invalid = true;
-    }
-    // Node makes room for two characters a byte. One invalid byte can release more than that, and then it throws.
-    const batch = this.#held.length === 0 ? bytes : Buffer.concat([this.#held, bytes]);
-    const isTooShort = stream && this.invalid && batch.length < SAFE_BATCH;
-    this.#held = isTooShort ? Buffer.from(batch) : NOTHING;
-    return isTooShort ? '' : this.#lenient.decode(batch, { stream });
   }
 }

@@ -1,0 +1,40 @@
+import fs from 'node:fs';
+import { sleep } from './clock.js';
+import { codeOf } from './errors.js';
+
+/** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
+export function readAvailable(fd: number, into: Buffer): number | undefined {
+  return unlessWouldBlock(() => fs.readSync(fd, into, 0, into.length, null));
+}
+
+/** Writes as much as fits, and returns the count. */
+export function writeAvailable(fd: number, bytes: Uint8Array): number {
+  let written = 0;
+  while (written < bytes.length) {
+    const count = unlessWouldBlock(() => fs.writeSync(fd, bytes, written));
+    if (!count) break;
+    written += count;
+  }
+  return written;
+}
+
+/** Blocks until all is written. Returns the error, if there is one. */
+export function writeFully(fd: number, bytes: Uint8Array): unknown {
+  try {
+    for (let done = writeAvailable(fd, bytes); done < bytes.length; done += writeAvailable(fd, bytes.subarray(done))) {
+      sleep(1);
+    }
+    return undefined;
+  } catch (error) {
+    return error;
+  }
+}
+
+function unlessWouldBlock(operation: () => number): number | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (codeOf(error) === 'EAGAIN') return undefined;
+    throw error;
+  }
+}
