@@ -51,6 +51,15 @@ async function stopMany(count) {
   return { ms: (user + system) / 1000, stallMs };
 }
 
+function captured(run, length, print) {
+  // Node makes these on first use, which for a peer that imports `node:process` is before the clock starts.
+  check(process.stdout.writable && process.stderr.writable);
+  return time(() => {
+    const output = run(print);
+    check(output.length === length && output.endsWith('output\n'));
+  });
+}
+
 /** Targets are `[what, against whom, at most]`; see `judge` in index.js. */
 export const works = {
   echo: {
@@ -264,13 +273,19 @@ export const works = {
     title: 'capture, a million writes',
     contenders: contenders.inProcess,
     measure: (run) =>
-      time(() => {
-        const output = run(() => {
-          for (let count = 0; count < 1e6; count += 1) process.stdout.write('a line of output\n');
-        });
-        check(output.length === 17e6 && output.endsWith('output\n'));
+      captured(run, 17e6, () => {
+        for (let count = 0; count < 1e6; count += 1) process.stdout.write('a line of output\n');
       }),
     rounds: 9,
+    targets: [['ms', 'best peer', 1]],
+  },
+  captureVaried: {
+    title: 'the same, each line different',
+    contenders: contenders.inProcess,
+    measure: (run) =>
+      captured(run, 23e6, () => {
+        for (let count = 1e6; count < 2e6; count += 1) process.stdout.write(`line ${count} of output\n`);
+      }),
     targets: [['ms', 'best peer', 1]],
   },
 };

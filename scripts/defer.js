@@ -88,8 +88,10 @@ async function toText(name, options) {
         const local = to.startsWith('.') && nameOf(path.join(fileOf(name), '..', to));
         const from = prefix ? prefix + (local ? `./${local}.js` : to) : local || to;
         const names = whole ? ['default'] : list.match(/\w+/g);
-        // A function of another entry waits for its first call here too.
-        const lazy = ENTRIES.includes(from) ? names.filter((each) => exportsOf(from).get(each) === 'function') : [];
+        // Another entry waits for its first call here too, unless a stand-in will not do.
+        const isOnlyCalled = (each) =>
+          exportsOf(from).has(each) && !new RegExp(`(?:instanceof|extends) ${each}\\b`).test(source);
+        const lazy = ENTRIES.includes(from) ? names.filter(isOnlyCalled) : [];
         const eager = names.filter((each) => !lazy.includes(each));
         imports.push({ from, names: eager });
         const taken = eager.length > 0 ? `const{${whole ? `default:${whole}` : eager}}=load("${from}");` : '';

@@ -1,9 +1,10 @@
+import { withScratch } from '../channels/source.js';
 import type { StreamOutput } from '../output/stream-output.js';
 import type { Intake } from './scope.js';
 
-/** Enough for the joined text to be a large object, which the garbage collector does not copy. */
-const MOST_PARTS = 16_384;
-const MOST_CHARS = 1024 * 1024;
+/** Small enough for the joined text to die young, and for its bytes to fit the scratch buffer. */
+const MOST_CHARS = 64 * 1024;
+const MOST_PARTS = 4096;
 
 /** Gathers text that nobody is waiting for, which is much faster than passing it on write by write. */
 export class TextBatch implements Intake {
@@ -25,17 +26,23 @@ export class TextBatch implements Intake {
     }
     this.#parts[this.#count++] = chunk;
     this.#length += chunk.length;
-    if (this.#count === MOST_PARTS || this.#length >= MOST_CHARS) this.flush();
+    if (this.#length >= MOST_CHARS || this.#count === MOST_PARTS) this.flush();
   }
 
   flush(): void {
     if (this.#count === 0) return;
     const parts = this.#parts;
     parts.length = this.#count;
-    [this.#count, this.#length] = [0, 0];
+    this.#count = 0;
+    this.#length = 0;
     const joined = parts.join('');
-    // Half a surrogate pair must not find its other half in the next write.
-    const text = /[\ud800-\udfff]/.test(joined) ? parts.map((part) => part.toWellFormed()).join('') : joined;
-    this.#stream.writeText(text);
+    withScratch((scratch) => {
+      // A character takes at most three bytes.
+      const bytes =
+        3 * joined.length > scratch.length ? Buffer.from(joined) : scratch.subarray(0, scratch.write(joined));
+      // Half a surrogate pair must not find its other half in the next write.
+      const hasHalves = bytes.length > joined.length && !parts.every((part) => part.isWellFormed());
+      this.#stream.write(hasHalves ? Buffer.from(parts.map((part) => part.toWellFormed()).join('')) : bytes);
+    });
   }
 }

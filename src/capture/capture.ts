@@ -1,8 +1,7 @@
 import util from 'node:util';
 import { isThenable } from '../base/errors.js';
-import { type CapturePlan, planCapture } from '../options/plan-capture.js';
+import { type CapturePlan, planCapture, requireFunction } from '../options/plan-capture.js';
 import type { CaptureOptions, Encoding, OutputOf } from '../options/types.js';
-import { validateFunction } from '../options/validate.js';
 import { concealError } from '../output/conceal.js';
 import { currentScope, escapeFrame, runIn } from './scope.js';
 import { Session } from './session.js';
@@ -33,7 +32,7 @@ export function capture(fn: () => unknown, options?: unknown): unknown {
 
 /** Runs `fn` with its writes going past every capture. */
 export function uncaptured<T>(fn: () => T): T {
-  validateFunction(fn);
+  requireFunction(fn);
   const scope = currentScope();
   if (scope === undefined) return fn();
   const frame = escapeFrame();

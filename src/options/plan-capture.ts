@@ -1,8 +1,9 @@
 import type { OutputPlan } from '../base/vocabulary.js';
+import { wrongValue } from './misuse.js';
 import { planOutput } from './plan-output.js';
-import { CAPTURE_RULES } from './rules.js';
+import { rulesOf } from './rules.js';
 import type { CaptureOptions, Encoding } from './types.js';
-import { validateFunction, validateOptions } from './validate.js';
+import { validateOptions } from './validate.js';
 
 export interface CapturePlan {
   output: OutputPlan;
@@ -11,7 +12,11 @@ export interface CapturePlan {
 }
 
 export function planCapture(fn: unknown, given: unknown): CapturePlan {
-  validateFunction(fn);
-  const options = validateOptions<CaptureOptions<Encoding>>(given, CAPTURE_RULES);
+  requireFunction(fn);
+  const options = given === undefined ? {} : validateOptions<CaptureOptions<Encoding>>(given, rulesOf('capture'));
   return { output: planOutput(options), level: options.level ?? 'stream', catchErrors: options.catchErrors ?? false };
+}
+
+export function requireFunction(fn: unknown): void {
+  if (typeof fn !== 'function') throw wrongValue('fn', fn, 'a function');
 }

@@ -3,7 +3,7 @@ import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
 import { wrongValue } from './misuse.js';
 import { planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-terminal.js';
-import { type CallForm, type Rule, type Rules, rulesOf } from './rules.js';
+import { type CallForm, rulesOf } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
 import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
@@ -65,8 +65,7 @@ export function readCall<Given extends StageOptions>(
 ): { stage: StagePlan; options: Given } {
   const { command, args, options: given } = splitCall(call);
   const hideText = hasSecrets(args) || hasSecrets(given);
-  const options =
-    given === undefined ? ({} as Given) : validateOptions<Given>(given, rulesOf(form) as Rules<Given>, hideText);
+  const options = given === undefined ? ({} as Given) : validateOptions<Given>(given, rulesOf(form), hideText);
   return { stage: planStage(command, args, options, hideText), options };
 }
 
@@ -128,7 +127,7 @@ function planStdin(options: Options, output: OutputPlan): StdinPlan {
 function defaultLauncher(): ExecPlan['launcher'] {
   const launcher = process.env.CAPTURE_EXEC_LAUNCHER;
   if (!launcher) return 'auto';
-  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, rulesOf('async').launcher as Rule);
+  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, rulesOf<Options>('async').launcher);
   return launcher as ExecPlan['launcher'];
 }
 

@@ -223,15 +223,6 @@ export const TERMINAL_RULES: Rules<TerminalOptions> = {
   rows: TERMINAL_LENGTH,
 };
 
-/** The ways to start one command. */
-export type CallForm = 'async' | 'sync' | 'combined' | 'live' | 'terminal';
-
-export function rulesOf(form: CallForm): Record<string, Rule> {
-  return { async: EXEC_RULES, sync: SYNC_RULES, combined: COMBINED_RULES, live: START_RULES, terminal: TERMINAL_RULES }[
-    form
-  ];
-}
-
 export const SCREEN_RULES: Rules<ScreenOptions> = { scrollback: BOOLEAN };
 
 export const CAPTURE_RULES: Rules<CaptureOptions> = {
@@ -249,3 +240,19 @@ export const MAIN_RULES: Rules<MainOptions> = {
 };
 
 export const WAIT_FOR_RULES: Rules<WaitForOptions> = { timeout: DURATION };
+
+const BY_FORM = {
+  async: EXEC_RULES,
+  sync: SYNC_RULES,
+  combined: COMBINED_RULES,
+  live: START_RULES,
+  terminal: TERMINAL_RULES,
+  capture: CAPTURE_RULES,
+};
+
+/** The calls that often have no options. They name their rules, so that they need not load them. */
+export type CallForm = keyof typeof BY_FORM;
+
+export function rulesOf<Options>(form: CallForm): Rules<Options> {
+  return BY_FORM[form] as Rules<Options>;
+}

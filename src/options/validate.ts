@@ -54,10 +54,6 @@ export function validateValue(name: string, value: unknown, rule: Rule, hideText
   if (!rule.test(value)) throw wrongValue(name, value, rule.accepts, hideText || rule.secret);
 }
 
-export function validateFunction(fn: unknown): void {
-  if (typeof fn !== 'function') throw wrongValue('fn', fn, 'a function');
-}
-
 export function validateWait(pattern: unknown, options: unknown, hideText: boolean): WaitForOptions {
   if (!util.types.isRegExp(pattern) && (typeof pattern !== 'string' || pattern === '')) {
     throw wrongValue('pattern', pattern, 'a non-empty string or a RegExp', hideText);

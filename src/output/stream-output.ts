@@ -35,8 +35,6 @@ export class StreamOutput {
   readonly #live: LiveText | undefined;
   readonly #atTail: Decoder | undefined;
   #hasBytes = false;
-  /** All there is so far, if it came through `writeText`. */
-  #text = '';
   #ended = false;
 
   constructor(name: StreamName, plan: OutputPlan, destinations: Destinations, events: OutputEvents) {
@@ -88,19 +86,9 @@ export class StreamOutput {
     return this.sinks.some((sink) => sink.full);
   }
 
-  /** As `write` with the UTF-8 of a well-formed text. While only the result wants it, it is never encoded. */
-  writeText(text: string): void {
-    const mustEncode = this.isLive || this.#filters?.main || !this.#collector || this.#hasBytes || this.#ended;
-    const isSameText = this.#codec.form === 'text' && this.#codec.charset === 'utf8' && !this.#plan.stripFinalNewline;
-    // A character takes at most three bytes.
-    if (mustEncode || !isSameText || 3 * (this.#text.length + text.length) > this.#limit) this.write(Buffer.from(text));
-    else this.#text += text;
-  }
-
   /** Does not keep `bytes`. `served` are sinks that have been given them already. */
   write(bytes: Buffer, served?: readonly Sink[]): void {
     if (this.#ended) return;
-    if (this.#text !== '') this.#encodeText();
     this.#tap?.write(bytes);
     if (this.display && !served?.includes(this.display)) this.#show(this.#filters?.display?.push(bytes) ?? bytes);
     this.#deliver(this.#filters?.main?.push(bytes) ?? bytes, served);
@@ -119,14 +107,12 @@ export class StreamOutput {
 
   /** The kept bytes, if they have gone nowhere else. */
   unseen(): Buffer {
-    if (this.#text !== '') return Buffer.from(this.#text);
     const { head, tail } = ((this.sinks.length === 0 && this.#collector) || new Collector(0, false)).take();
     return tail.length === 0 ? head : Buffer.concat([head, tail]);
   }
 
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
-    if (this.#text !== '') return this.#text;
     if (!this.#hasBytes && !this.#filters) return emptyResult(this.#codec);
     const collected = (this.#collector ?? new Collector(0, false)).take();
     const { value, dropped, invalid } = render(collected, this.#codec, this.#plan, this.#atTail);
@@ -143,11 +129,6 @@ export class StreamOutput {
       warnings.push({ kind: 'invalid-encoding', stream, message });
     }
     return value;
-  }
-
-  #encodeText(): void {
-    this.#deliver(Buffer.from(this.#text));
-    this.#text = '';
   }
 
   #show(bytes: Buffer): void {
