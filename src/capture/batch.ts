@@ -6,43 +6,44 @@ import type { Intake } from './scope.js';
 const MOST_CHARS = 64 * 1024;
 const MOST_PARTS = 4096;
 
+export interface TextBatch extends Intake {
+  flush(): void;
+}
+
 /** Gathers text that nobody is waiting for, which is much faster than passing it on write by write. */
-export class TextBatch implements Intake {
-  readonly #stream: StreamOutput;
+export function batchFor(stream: StreamOutput): TextBatch {
   /** Reused, so that a write allocates nothing. */
-  readonly #parts: string[] = [];
-  #count = 0;
-  #length = 0;
+  const parts: string[] = [];
+  let count = 0;
+  let length = 0;
 
-  constructor(stream: StreamOutput) {
-    this.#stream = stream;
-  }
-
-  write(chunk: string | Buffer): void {
-    if (typeof chunk !== 'string') {
-      this.flush();
-      this.#stream.write(chunk);
-      return;
+  function write(chunk: string | Buffer): void {
+    if (typeof chunk === 'string') {
+      parts[count++] = chunk;
+      length += chunk.length;
+      if (length >= MOST_CHARS || count === MOST_PARTS) flush();
+    } else {
+      flush();
+      stream.write(chunk);
     }
-    this.#parts[this.#count++] = chunk;
-    this.#length += chunk.length;
-    if (this.#length >= MOST_CHARS || this.#count === MOST_PARTS) this.flush();
   }
 
-  flush(): void {
-    if (this.#count === 0) return;
-    const parts = this.#parts;
-    parts.length = this.#count;
-    this.#count = 0;
-    this.#length = 0;
-    const joined = parts.join('');
-    withScratch((scratch) => {
-      // A character takes at most three bytes.
-      const bytes =
-        3 * joined.length > scratch.length ? Buffer.from(joined) : scratch.subarray(0, scratch.write(joined));
-      // Half a surrogate pair must not find its other half in the next write.
-      const hasHalves = bytes.length > joined.length && !parts.every((part) => part.isWellFormed());
-      this.#stream.write(hasHalves ? Buffer.from(parts.map((part) => part.toWellFormed()).join('')) : bytes);
-    });
+  function flush(): void {
+    if (count === 0) return;
+    parts.length = count;
+    count = 0;
+    length = 0;
+    withScratch((scratch) => stream.write(encode(parts, scratch)));
   }
+
+  return { write, flush };
+}
+
+function encode(parts: string[], scratch: Buffer): Buffer {
+  const text = parts.join('');
+  // A character takes at most three bytes.
+  const bytes = 3 * text.length > scratch.length ? Buffer.from(text) : scratch.subarray(0, scratch.write(text));
+  if (bytes.length === text.length || parts.every((part) => part.isWellFormed())) return bytes;
+  // Half a surrogate pair must not find its other half in the next write.
+  return Buffer.from(parts.map((part) => part.toWellFormed()).join(''));
 }

@@ -4,7 +4,9 @@ import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { containEnding, isFunction, later } from './contain-ending.js';
 import { divert, divertConsoleStream, Twin } from './divert.js';
 import { type Method, patch } from './patch.js';
-import { type Frame, type Intake, route, type Scope } from './scope.js';
+import { escapeFrame, type Intake, route, type Scope } from './scope.js';
+
+const NO_FRAME = escapeFrame();
 
 /** Sends each write to `process.stdout` and `process.stderr` to the capture that caused it, if any. */
 export function hookStreams(scope: Scope): Cancel[] {
@@ -20,20 +22,23 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
   const isDiverted = (): boolean => target() !== name;
 
   // Routing is most of the cost of a small write, and a frame's own intake stays the same while it is active.
-  let known: { frame: Frame; intake: Intake } | undefined;
+  let knownFrame = NO_FRAME;
+  let knownIntake: Intake;
+  const learnFrame = (): void => {
+    const frame = context.getStore() ?? NO_FRAME;
+    const own = frame.intakes[frame.merges ? 'stdout' : name];
+    knownFrame = own && twin.realState.defaultEncoding === 'utf8' ? frame : NO_FRAME;
+    if (own) knownIntake = own;
+  };
   const write: Method = (chunk, encoding, callback) => {
-    const frame = context.getStore();
-    if (known?.frame !== frame) {
-      const intake =
-        twin.realState.defaultEncoding === 'utf8' ? frame?.intakes[frame.merges ? 'stdout' : name] : undefined;
-      known = frame && intake && { frame, intake };
+    if (context.getStore() !== knownFrame) learnFrame();
+    if (typeof chunk !== 'string' || encoding !== undefined || callback !== undefined || !knownFrame.active) {
+      return writeTo(target(), chunk, encoding, callback);
     }
-    if (typeof chunk !== 'string' || encoding !== undefined || callback !== undefined || !known?.frame.active) {
-      return writeTo(route(frame, name), chunk, encoding, callback);
-    }
-    known.intake.write(chunk);
+    knownIntake.write(chunk);
     return true;
   };
+
   const writeTo = (to: Intake | StreamName, ...args: unknown[]): unknown => {
     const [chunk, encoding] = args;
     const originalFd = typeof to === 'string' ? bypassOf(scope, to) : undefined;
@@ -50,7 +55,7 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
   const onRealStream =
     (original: Method): Method =>
     (...args) => {
-      known = undefined;
+      knownFrame = NO_FRAME;
       return context.run(undefined, () => original.apply(stream, args));
     };
   const undos = [

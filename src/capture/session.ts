@@ -11,7 +11,7 @@ import { concealError } from '../output/conceal.js';
 import type { OutputFaults } from '../output/events.js';
 import { Output, type OutputResult } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
-import { TextBatch } from './batch.js';
+import { batchFor, type TextBatch } from './batch.js';
 import { checkDescriptorLevel, DescriptorLevel } from './descriptors/descriptor-level.js';
 import { joinScope, leaveScope } from './hooks.js';
 import { relay } from './relay.js';
@@ -124,7 +124,7 @@ export class Session implements Frame {
     if (descriptors) return { write: (chunk) => descriptors.inOrder(() => forward(chunk)) };
     if (stream.isLive) return { write: forward };
 
-    const batch = new TextBatch(stream);
+    const batch = batchFor(stream);
     this.#batches.push(batch);
     return batch;
   }
