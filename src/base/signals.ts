@@ -4,6 +4,8 @@ import { realProcess } from './realm.js';
 /** Taken now, before a test can spy on it. */
 const kill = realProcess.kill.bind(realProcess);
 
+/** Also on Windows, which has no such signal. */
+export const SIGPIPE_STATUS = 141;
 const LINUX_SIGRTMIN = 34;
 const LINUX_SIGRTMAX = 64;
 
@@ -19,6 +21,11 @@ export function signalNumber(name: string): number | undefined {
   if (isSignalName(name)) return os.constants.signals[name];
   for (let number = 1; number <= LINUX_SIGRTMAX; number += 1) if (signalName(number) === name) return number;
   return undefined;
+}
+
+/** How a shell reports a process that died of it. */
+export function statusOfSignal(name: string): number {
+  return 128 + (signalNumber(name) ?? 0);
 }
 
 export function isSignalName(name: unknown): name is NodeJS.Signals {

@@ -1,6 +1,6 @@
 import type { Cancel } from '../base/clock.js';
 import { realProcess } from '../base/realm.js';
-import { signalNumber } from '../base/signals.js';
+import { statusOfSignal } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
@@ -49,7 +49,8 @@ export function beforeCallerEnds(will: LastWill, loop: Loop): Testament {
       }
       withdrawing.add(will);
       if (withdrawing.size === wills.size) signals.suspend();
-      loop.soon(() => {
+      // A timer, since it fires only after the loop has looked for signals once more.
+      loop.timer(0, () => {
         forget();
         onWithdrawn();
       });
@@ -66,7 +67,7 @@ function die(signal: NodeJS.Signals): void {
 /** Any passive listener that is left gets the signal in its turn, and raises it again itself. */
 export function dieOf(signal: NodeJS.Signals): void {
   // The first process of a container cannot die of a signal, so it says what a shell would.
-  if (process.pid === 1) realProcess.exit(128 + (signalNumber(signal) ?? 0));
+  if (process.pid === 1) realProcess.exit(statusOfSignal(signal));
   host().raise(signal);
 }
 

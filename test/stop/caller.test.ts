@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import {
   endAfterTest,
   forms,
+  fromRoot,
   hasKoffi,
   isAlive,
   NODE,
@@ -96,6 +97,14 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     const ended = await caller.ended;
     expect(ended.signal).toBe('SIGTERM');
     expect(ended.stdout.match(/\d+/g).map(isAlive)).toEqual([false, false]);
+  });
+
+  test.runIf(!sync)('a signal that comes in the last moment of a call is not lost', async () => {
+    // The unfinished line is delivered only once the command has exited.
+    const line = `require(process.argv[1]).captureExec('printf', ['unfinished'], {
+      launcher: '${launcher}', onLine: () => process.kill(process.pid, 'SIGTERM') })`;
+    const flags = hasKoffi ? [] : ['--no-addons'];
+    expect((await observe(NODE, [...flags, '-e', line, fromRoot('dist/cjs/index.js')]).ended).signal).toBe('SIGTERM');
   });
 
   test.runIf(launcher === 'native')('no signal is lost between one quick command and the next', async () => {
