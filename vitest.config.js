@@ -1,7 +1,8 @@
 import { defineConfig } from 'vitest/config';
 import { textForVite } from './scripts/text-modules.js';
 
-const shared = { setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, pool: 'forks' };
+// Loading the source again for each file would take a tenth of the time. The leak detector keeps the files apart.
+const shared = { isolate: false, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, pool: 'forks' };
 
 export default defineConfig({
   test: {

@@ -67,7 +67,7 @@ export const works = {
     contenders: { ...contenders.text, ...contenders.runtimes },
     measure: (run) => perEcho(run),
     floor: true,
-    rounds: 11,
+    rounds: 15,
     targets: [
       ['ms', 'best peer', 0.65],
       ['ms', 'Bun.spawn', 1.1],
@@ -276,7 +276,7 @@ export const works = {
       captured(run, 17e6, () => {
         for (let count = 0; count < 1e6; count += 1) process.stdout.write('a line of output\n');
       }),
-    rounds: 9,
+    rounds: 25,
     targets: [['ms', 'best peer', 1]],
   },
   captureVaried: {

@@ -26,10 +26,13 @@ export const builtins = {
   },
 };
 
+const sources = fs
+  .readdirSync(path.join(root, 'src'), { recursive: true })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => fs.readFileSync(path.join(root, 'src', file), 'utf8'));
+
 function membersUsed(name) {
-  const sources = fs.readdirSync(path.join(root, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
-  const members = sources.flatMap((file) => {
-    const code = fs.readFileSync(path.join(root, 'src', file), 'utf8');
+  const members = sources.flatMap((code) => {
     const local = new RegExp(`^import (\\w+) from '${name}'`, 'm').exec(code)?.[1];
     return local ? Array.from(code.matchAll(new RegExp(`\\b${local}\\s*\\.(\\w+)`, 'g')), ([, member]) => member) : [];
   });
