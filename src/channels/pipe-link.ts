@@ -1,12 +1,10 @@
 import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
+import { SIGPIPE_STATUS } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
 import type { SystemPipe } from '../host/host.js';
 import type { Exit } from '../host/launcher.js';
 import type { Link } from './channel.js';
-
-/** How a shell script reports that its last command died of SIGPIPE. */
-const SHELL_SIGPIPE_CODE = 141;
 
 const LOOK_MS = 15;
 
@@ -36,7 +34,7 @@ export class PipeLink implements Link {
   writerExited({ exitCode, signal }: Exit): boolean {
     this.#note();
     if (signal === 'SIGPIPE') return this.#wasStillRead !== true;
-    return exitCode === SHELL_SIGPIPE_CODE && this.#wasStillRead === false;
+    return exitCode === SIGPIPE_STATUS && this.#wasStillRead === false;
   }
 
   letGo(): void {

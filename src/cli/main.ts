@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { signalNumber } from '../base/signals.js';
+import { statusOfSignal } from '../base/signals.js';
 import { dieOf } from '../stop/caller-exit.js';
 import { runCli } from './run-cli.js';
 
@@ -7,5 +7,5 @@ import { runCli } from './run-cli.js';
 declare const PACKAGE_VERSION: string;
 
 const status = await runCli(process.argv.slice(2), PACKAGE_VERSION);
-process.exitCode = typeof status === 'number' ? status : 128 + (signalNumber(status) ?? 0);
+process.exitCode = typeof status === 'number' ? status : statusOfSignal(status);
 if (typeof status === 'string') dieOf(status);

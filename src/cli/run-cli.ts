@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from '../base/errors.js';
-import { signalNumber } from '../base/signals.js';
+import { SIGPIPE_STATUS, statusOfSignal } from '../base/signals.js';
 import { Run } from '../exec/run.js';
 import { host } from '../host/index.js';
 import { EventLoop } from '../loop/event-loop.js';
@@ -15,7 +15,7 @@ import { Printer } from './printer.js';
 import { SignalRelay } from './signals.js';
 
 // As timeout(1) and shells have them.
-const [TIMED_OUT, OWN_ERROR, CANNOT_RUN, NOT_FOUND, SIGNALLED, BROKEN_PIPE] = [124, 125, 126, 127, 128, 141];
+const [TIMED_OUT, OWN_ERROR, CANNOT_RUN, NOT_FOUND] = [124, 125, 126, 127];
 
 const READER_LEFT = ['EPIPE', 'ECONNRESET', 'EOF'];
 
@@ -40,7 +40,7 @@ export async function runCli(argv: string[], version: string): Promise<number | 
   }
   const { failure } = printer;
   if (failure === undefined || typeof status === 'string') return status;
-  if (READER_LEFT.includes(codeOf(failure.error) ?? '')) return status || BROKEN_PIPE;
+  if (READER_LEFT.includes(codeOf(failure.error) ?? '')) return status || SIGPIPE_STATUS;
   printer.explain(`cannot write to ${failure.stream}: ${messageOf(failure.error)}`);
   return OWN_ERROR;
 }
@@ -128,7 +128,7 @@ function exitStatus({ exitCode, signal }: AnyResult, cause: Cause | undefined): 
     case 'exit-code':
       return exitCode || 1;
     case 'signal':
-      return SIGNALLED + (signalNumber(signal ?? '') ?? 0);
+      return statusOfSignal(signal ?? '');
     case 'timeout':
     case 'idle-timeout':
       return TIMED_OUT;

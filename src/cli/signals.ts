@@ -1,8 +1,8 @@
 import { ignore } from '../base/errors.js';
 import type { Run } from '../exec/run.js';
 import { host } from '../host/index.js';
+import { FATAL_SIGNALS } from '../stop/fatal-signals.js';
 
-const CANCELLING: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
 const FORWARDED: NodeJS.Signals[] = ['SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'];
 const FROM_KEYBOARD: NodeJS.Signals[] = ['SIGINT', 'SIGQUIT'];
 
@@ -11,7 +11,7 @@ export class SignalRelay {
   run: Run | undefined;
   #cancelledBy: NodeJS.Signals | undefined;
   #wasInterrupted = false;
-  readonly #listeners = [...CANCELLING, ...(host().hasSignals ? FORWARDED : [])].map((signal) => {
+  readonly #listeners = [...FATAL_SIGNALS, ...(host().hasSignals ? FORWARDED : [])].map((signal) => {
     const listener = (): void => this.#relay(signal);
     process.on(signal, listener);
     return { signal, listener };

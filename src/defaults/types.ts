@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { RunningCommand, RunningTerminal } from '../live/types.js';
+import type { PipedOptions, RunningCommand, RunningTerminal } from '../live/types.js';
 import type {
   Encoding,
   ExecCall,
@@ -15,14 +15,12 @@ import type { ExecResult, PipelineResult } from '../result/types.js';
 /** The arguments of a wrapped command: those that follow its own, and options. */
 type WrappedCall<Options> = [args?: readonly string[] | undefined, options?: Options | undefined] | [options: Options];
 
-type Piped<E extends Encoding> = StartOptions<E> & { stdin: 'pipe' };
-
 /** A command with its first arguments and its options filled in. `D` is the default encoding. */
 export interface WrappedCommand<D extends Encoding = 'utf8'> {
   <E extends Encoding = D>(...call: WrappedCall<ExecOptions<E>>): Promise<ExecResult<OutputOf<E>>>;
   sync<E extends Encoding = D>(...call: WrappedCall<SyncExecOptions<E>>): ExecResult<OutputOf<E>>;
   start<E extends Encoding = D>(
-    ...call: [args: readonly string[] | undefined, options: Piped<E>] | [options: Piped<E>]
+    ...call: [args: readonly string[] | undefined, options: PipedOptions<E>] | [options: PipedOptions<E>]
   ): Promise<RunningCommand<OutputOf<E>, Writable>>;
   start<E extends Encoding = D>(...call: WrappedCall<StartOptions<E>>): Promise<RunningCommand<OutputOf<E>>>;
 }
@@ -44,8 +42,8 @@ export interface Runner<D extends Encoding = 'utf8'> {
   ): Promise<PipelineResult<OutputOf<E>>>;
   startExec<E extends Encoding = D>(
     ...call:
-      | [command: string | URL, args: readonly string[] | undefined, options: Piped<E>]
-      | [command: string | URL, options: Piped<E>]
+      | [command: string | URL, args: readonly string[] | undefined, options: PipedOptions<E>]
+      | [command: string | URL, options: PipedOptions<E>]
   ): Promise<RunningCommand<OutputOf<E>, Writable>>;
   startExec<E extends Encoding = D>(...call: ExecCall<StartOptions<E>>): Promise<RunningCommand<OutputOf<E>>>;
   startTerminal<E extends Encoding = D>(...call: ExecCall<TerminalOptions<E>>): Promise<RunningTerminal<OutputOf<E>>>;

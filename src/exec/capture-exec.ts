@@ -3,9 +3,9 @@ import { EventLoop } from '../loop/event-loop.js';
 import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { planPipeline } from '../options/plan-pipeline.js';
 import type { Encoding, ExecCall, ExecOptions, OutputOf, PipelineStage, SyncExecOptions } from '../options/types.js';
-import { type CallSite, captureCallSite } from '../result/exec-error.js';
+import type { EntryPoint } from '../result/exec-error.js';
 import type { Outcome } from '../result/outcome.js';
-import { settle, toPipelineResult, toResult } from '../result/result.js';
+import { settle, siteOf, toPipelineResult, toResult } from '../result/result.js';
 import type { ExecResult, PipelineResult } from '../result/types.js';
 import { Run } from './run.js';
 
@@ -43,8 +43,6 @@ export function captureExecSync<E extends Encoding = 'utf8'>(
   return settle(plan, toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }
 
-type EntryPoint = (...call: never[]) => unknown;
-
 async function execute(plan: ExecPlan, entryPoint: EntryPoint, describe: typeof toResult): Promise<unknown> {
   const site = siteOf(plan, entryPoint);
   const outcome = await new Promise<Outcome>((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
@@ -57,8 +55,4 @@ function runBlocking(plan: ExecPlan): Outcome {
   new Run(plan, loop, { onEnd: (outcome) => outcomes.push(outcome) });
   loop.run();
   return outcomes[0] as Outcome;
-}
-
-function siteOf(plan: ExecPlan, entryPoint: EntryPoint): CallSite | undefined {
-  return plan.throwOnFailure ? captureCallSite(entryPoint) : undefined;
 }

@@ -4,7 +4,8 @@ interface DenoGlobal {
 
 export const isDeno: boolean = process.versions.deno !== undefined;
 
-export const isNode: boolean = !isDeno && process.versions.bun === undefined;
+export const isBun: boolean = process.versions.bun !== undefined;
+export const isNode: boolean = !isDeno && !isBun;
 
 /** Whether Deno grants all of a permission. Without asking, what we can do without might prompt the user. */
 export function denoAllows(name: 'run' | 'read' | 'write'): boolean {

@@ -4,9 +4,7 @@ import { planExec } from '../options/plan-exec.js';
 import type { Encoding, ExecCall, OutputOf, StartOptions } from '../options/types.js';
 import { captureCallSite } from '../result/exec-error.js';
 import { startLive } from './live.js';
-import type { RunningCommand } from './types.js';
-
-type PipedOptions<E extends Encoding> = StartOptions<E> & { stdin: 'pipe' };
+import type { PipedOptions, RunningCommand } from './types.js';
 
 /** Starts a command and resolves with a handle on it. Rejects with an `ExecError` if it cannot be started. */
 export function startExec<E extends Encoding = 'utf8'>(

@@ -33,10 +33,11 @@ export async function startTerminal(...call: unknown[]): Promise<RunningTerminal
   screen.onAnswer = (text) => keyboard.send(text);
 
   const drawn = (): Promise<void> => new Promise((resolve) => screen.whenDrawn(resolve));
+  const withScreen = (headline: string, code: string): Error =>
+    codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), code);
   const requireRunning = (): void => {
     if (!live.run.stages.ended) return;
-    const headline = `${shortenCommand(commandLine(plan))} has ended, and takes no more keys`;
-    throw codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), 'ERR_COMMAND_ENDED');
+    throw withScreen(`${shortenCommand(commandLine(plan))} has ended, and takes no more keys`, 'ERR_COMMAND_ENDED');
   };
   const waitForScreen = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
     const { timeout = Infinity } = validateWait(pattern, options, hideText);
@@ -44,10 +45,7 @@ export async function startTerminal(...call: unknown[]): Promise<RunningTerminal
     const found = await watchScreen(screen, toRegExp(pattern), timeout, live);
     if (Array.isArray(found)) return found;
     const { headline, code } = describeFailedWait(plan, 'show', pattern, found);
-    throw withCallSite(
-      codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), code),
-      waitSite,
-    );
+    throw withCallSite(withScreen(headline, code), waitSite);
   };
 
   return {

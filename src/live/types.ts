@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { StreamName } from '../base/vocabulary.js';
-import type { ScreenOptions, WaitForOptions } from '../options/types.js';
+import type { Encoding, ScreenOptions, StartOptions, WaitForOptions } from '../options/types.js';
 import type { ExecResult } from '../result/types.js';
 
 export interface OutputLine {
@@ -44,3 +44,5 @@ export interface RunningTerminal<Output extends string | Buffer = string> extend
   /** The program gets SIGWINCH. */
   resize(columns: number, rows: number): void;
 }
+
+export type PipedOptions<E extends Encoding> = StartOptions<E> & { stdin: 'pipe' };

@@ -1,9 +1,8 @@
 import { ignore } from '../base/errors.js';
 import { planMain } from '../options/plan-main.js';
 import type { Encoding, MainOptions, OutputOf } from '../options/types.js';
-import { captureCallSite } from '../result/exec-error.js';
 import type { Outcome } from '../result/outcome.js';
-import { settle, toResult } from '../result/result.js';
+import { settle, siteOf, toResult } from '../result/result.js';
 import type { ExecResult } from '../result/types.js';
 import { enclosingProgram } from './guard.js';
 import { Invocation } from './invocation.js';
@@ -18,7 +17,7 @@ export async function captureMain<E extends Encoding = 'utf8'>(
     | [fn: Main, options: MainOptions<E>]
 ): Promise<ExecResult<OutputOf<E>>> {
   const plan = planMain(call);
-  const site = plan.throwOnFailure ? captureCallSite(captureMain) : undefined;
+  const site = siteOf(plan, captureMain);
   const outcome = await inTurn(() => new Invocation(plan).run(call[0]));
   return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
 }

@@ -8,7 +8,6 @@ import { Faults } from '../exec/faults.js';
 import { abortedBy, watchLimits } from '../exec/limits.js';
 import { host } from '../host/index.js';
 import { EventLoop } from '../loop/event-loop.js';
-import type { StagePlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
 import { concealError } from '../output/conceal.js';
 import { Output } from '../output/output.js';
@@ -65,7 +64,7 @@ export class Invocation implements Guest {
       session?.close() ??
       new Output(this.#plan.output, this.#loop, { faults: this.#faults, onProgress: ignore }).result();
     const exit = { exitCode: this.#exitCode ?? null, signal: null };
-    const cause = this.#faults.cause ?? judgeExit(exit, (this.#plan.stages[0] as StagePlan).allowedExitCodes);
+    const cause = this.#faults.cause ?? judgeExit(exit, this.#plan.stages[0].allowedExitCodes);
     const stages = [{ ...exit, pid: null, success: cause === undefined }];
     return { cause, thrown: this.#faults.thrown, stages, output, wasSilent: false, durationMs: now() - startedAt };
   }
@@ -111,7 +110,7 @@ export class Invocation implements Guest {
 
   #setUp(): Session | undefined {
     const { signal, stages, stdin, output } = this.#plan;
-    const { cwd } = stages[0] as StagePlan;
+    const { cwd } = stages[0];
     const isOurs = (): boolean => currentGuest() === this;
     try {
       if (cwd !== undefined && !isMainThread) refuse('cwd', 'a worker thread cannot change directory');
@@ -158,7 +157,7 @@ export class Invocation implements Guest {
     const onThrow = (error: unknown): void => this.uncaught(error, 'uncaughtException', ['uncaughtException']);
     this.#within(() => {
       try {
-        Promise.resolve(main([...(this.#plan.stages[0] as StagePlan).args]))
+        Promise.resolve(main([...this.#plan.stages[0].args]))
           .catch(onThrow)
           .then(onReturn);
       } catch (error) {

@@ -7,7 +7,7 @@ import { type Method, patch, shadow, UNCHANGED } from '../capture/patch.js';
 import { environmentOf } from '../exec/program.js';
 import { listVariables } from '../host/environment.js';
 import { host } from '../host/index.js';
-import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
+import type { ExecPlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
 import { currentGuest, exitGuest } from './guard.js';
 
@@ -29,7 +29,7 @@ const TERMINAL_METHODS = [
  * program may have taken them when it was loaded. Adds to `undos` as it goes.
  */
 export function isolate(plan: MainPlan, isOurs: () => boolean, undos: Cancel[]): void {
-  const stage = plan.stages[0] as StagePlan;
+  const stage = plan.stages[0];
   const env = listVariables(environmentOf(stage, plan), host().commands.variableKey);
   if (isMainThread) undos.push(enter(stage.cwd));
   for (const each of PROCESSES) {

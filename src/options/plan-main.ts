@@ -1,5 +1,5 @@
 import { wrongValue } from './misuse.js';
-import { type ExecPlan, planRun, planStage, splitCall } from './plan-exec.js';
+import { type ExecPlan, planRun, planStage, type StagePlan, splitCall } from './plan-exec.js';
 import { MAIN_RULES } from './rules.js';
 import { hasSecrets } from './shapes.js';
 import type { Encoding, MainOptions } from './types.js';
@@ -7,6 +7,7 @@ import { validateOptions } from './validate.js';
 
 /** A program in this process is planned as a command would be, with its script in the command's place. */
 export interface MainPlan extends ExecPlan {
+  stages: [StagePlan];
   level: 'stream' | 'fd';
 }
 
@@ -16,5 +17,5 @@ export function planMain(call: readonly unknown[]): MainPlan {
   if (typeof fn !== 'function') throw wrongValue('fn', fn, 'a function', hideText);
   const options = validateOptions<MainOptions<Encoding>>(given, MAIN_RULES, hideText);
   const stage = planStage(options.script ?? 'main', args, options, hideText);
-  return { ...planRun([stage], { ...options, launcher: 'auto' }), level: options.level ?? 'stream' };
+  return { ...planRun([stage], { ...options, launcher: 'auto' }), stages: [stage], level: options.level ?? 'stream' };
 }

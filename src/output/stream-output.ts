@@ -1,4 +1,4 @@
-import type { Codec } from '../base/bytes.js';
+import { type Codec, NOTHING } from '../base/bytes.js';
 import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
@@ -107,14 +107,15 @@ export class StreamOutput {
 
   /** The kept bytes, if they have gone nowhere else. */
   unseen(): Buffer {
-    const { head, tail } = ((this.sinks.length === 0 && this.#collector) || new Collector(0, false)).take();
+    if (this.sinks.length > 0 || this.#collector === undefined) return NOTHING;
+    const { head, tail } = this.#collector.take();
     return tail.length === 0 ? head : Buffer.concat([head, tail]);
   }
 
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
     if (!this.#hasBytes && !this.#filters) return emptyResult(this.#codec);
-    const collected = (this.#collector ?? new Collector(0, false)).take();
+    const collected = this.#collector?.take() ?? { head: NOTHING, tail: NOTHING, total: 0 };
     const { value, dropped, invalid } = render(collected, this.#codec, this.#plan, this.#atTail);
     const stream = this.name;
     if (dropped > 0) {

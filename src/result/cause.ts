@@ -32,10 +32,9 @@ export function describeExit({ exitCode, signal }: Exit): string {
 
 /** `undefined` if the exit is allowed. */
 export function judgeExit(exit: Exit, allowed: readonly number[] | 'any'): Cause | undefined {
-  if (exit.exitCode !== null && (allowed === 'any' || allowed.includes(exit.exitCode))) return undefined;
-  const description = describeExit(exit);
-  if (exit.signal !== null) return { kind: 'signal', description };
+  if (exit.signal !== null) return { kind: 'signal', description: describeExit(exit) };
   if (exit.exitCode === null)
-    return { kind: 'io', description: `${description}: other code reaped it`, code: 'ECHILD' };
-  return { kind: 'exit-code', description: `${description} (allowed: ${[allowed].flat().join(', ')})` };
+    return { kind: 'io', description: `${describeExit(exit)}: other code reaped it`, code: 'ECHILD' };
+  if (allowed === 'any' || allowed.includes(exit.exitCode)) return undefined;
+  return { kind: 'exit-code', description: `${describeExit(exit)} (allowed: ${allowed.join(', ')})` };
 }

@@ -22,7 +22,9 @@ export interface CallSite {
   stack?: string;
 }
 
-export function captureCallSite(entryPoint: (...call: never[]) => unknown): CallSite {
+export type EntryPoint = (...call: never[]) => unknown;
+
+export function captureCallSite(entryPoint: EntryPoint): CallSite {
   const site = {};
   Error.captureStackTrace(site, entryPoint);
   return site;

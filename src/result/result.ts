@@ -1,6 +1,6 @@
 import type { ExecPlan } from '../options/plan-exec.js';
 import { concealError } from '../output/conceal.js';
-import { type CallSite, ExecError, withCallSite } from './exec-error.js';
+import { type CallSite, captureCallSite, type EntryPoint, ExecError, withCallSite } from './exec-error.js';
 import { describeFailure } from './failure.js';
 import type { Outcome, StageEnding } from './outcome.js';
 import { quoteCommand } from './quote.js';
@@ -26,6 +26,11 @@ export function toPipelineResult(plan: ExecPlan, outcome: Outcome): PipelineResu
     return { command: quoteCommand(stage, plan.output.secrets), success, exitCode, signal };
   });
   return { ...toResult(plan, outcome), stages };
+}
+
+/** What `settle` needs, taken while the caller is still on the stack. */
+export function siteOf(plan: ExecPlan, entryPoint: EntryPoint): CallSite | undefined {
+  return plan.throwOnFailure ? captureCallSite(entryPoint) : undefined;
 }
 
 /** Returns the result, or throws what the call must. A `site` is given if a failure is to be thrown. */

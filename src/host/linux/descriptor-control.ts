@@ -1,5 +1,6 @@
 import { owned, type Pipe } from '../../base/descriptors.js';
 import type { DescriptorControl } from '../host.js';
+import { isBun } from '../runtime.js';
 import type { LinuxLibc } from './libc.js';
 import { enlarge } from './pipes.js';
 
@@ -23,7 +24,7 @@ export function withLinuxExtras(libc: LinuxLibc, control: DescriptorControl): De
  */
 function removeFromEpoll(libc: LinuxLibc, fd: number): void {
   // Other runtimes have no such loop.
-  if (process.versions.bun || !libc.dlsym(null, 'uv_backend_fd')) return;
+  if (isBun || !libc.dlsym(null, 'uv_backend_fd')) return;
   const loop = libc.bind<() => number | bigint>('uintptr_t uv_default_loop()')();
   const epoll = libc.bind<(loop: number | bigint) => number>('int uv_backend_fd(uintptr_t)')(loop);
   libc.bind<(epoll: number, operation: number, fd: number, event: null) => number>(

@@ -11,6 +11,7 @@ import { openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
 import { findLibc, POSIX, pollDescriptors, readWithLibc } from '../posix/libc.js';
 import { resolveProgram } from '../posix/resolve.js';
+import { isBun } from '../runtime.js';
 import { withLinuxExtras } from './descriptor-control.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
 import { bindLinuxLibc, type LinuxLibc } from './libc.js';
@@ -65,9 +66,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),
     // koffi's watcher needs libuv's, and aborts Bun.
-    watchDescriptor: process.versions.bun
-      ? undefined
-      : (wanted, onReady) => watchWithKoffi(libc.koffi, wanted, onReady),
+    watchDescriptor: isBun ? undefined : (wanted, onReady) => watchWithKoffi(libc.koffi, wanted, onReady),
     awaitDescriptors: (wanted, ms) => pollDescriptors(libc, wanted, ms),
     expectFilling: (buffer) => useHugePages(libc, buffer),
     dispositions: { save: (signal) => saveDisposition(libc, signal), trap: (signal) => trapSignal(libc, signal) },
