@@ -136,6 +136,7 @@ export const works = {
     title: '/bin/echo hi on a terminal (a call)',
     contenders: contenders.terminals,
     measure: (run) => perEcho(async (...call) => (await run(...call)).replace('\r', ''), 100),
+    rounds: 25,
     targets: [['ms', 'node-pty', 0.6]],
   },
   terminalBytes: {

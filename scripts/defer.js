@@ -43,10 +43,10 @@ const nameOf = (file) =>
     .replaceAll('\\', '/')
     .replace(/\.[jt]s$/, '');
 
-/** The plugin that does so. */
-export async function deferRest(options) {
+/** The plugin that does so, for one entry point. */
+export async function deferRest(entryPoint, options) {
   const { metafile } = await build({
-    entryPoints: ['src/index.ts'],
+    entryPoints: [entryPoint],
     bundle: true,
     format: 'esm',
     write: false,
@@ -136,8 +136,8 @@ function standIns(loader) {
 }
 
 function standIn(module, name) {
-  const target = `${exportsOf(module).get(name) === 'class' ? 'new' : ''}(load("${module}").${name})`;
-  return `function ${name}(...call){return ${target}(...call)}`;
+  const target = `${exportsOf(module).get(name) === 'class' ? 'new' : ''}(${name}$??=load("${module}").${name})`;
+  return `function ${name}(...call){return ${target}(...call)}var ${name}$;`;
 }
 
 /** Its functions and classes, with which of the two each is. */

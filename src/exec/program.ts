@@ -11,7 +11,11 @@ import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 
 const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode()));
 
+/** As a prototype it keeps names such as `__proto__` plain, and unlike `null` it keeps an object fast. */
+const NO_MEMBERS = Object.create(null);
 const TERMINAL_TYPE = 'xterm-256color';
+/** Nobody is there to page through the output. */
+const WITHOUT_PAGER = { PAGER: 'cat', GIT_PAGER: 'cat' };
 const WITH_COLOUR = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', NO_COLOR: undefined };
 const WITHOUT_COLOUR = { FORCE_COLOR: undefined, CLICOLOR_FORCE: undefined, NO_COLOR: '1' };
 
@@ -23,7 +27,7 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
 }
 
 export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): Environment {
-  const changes: Variables = Object.create(null);
+  const changes: Variables = Object.create(NO_MEMBERS);
   const env = { inherits: plan.extendEnv, changes };
   // Some programs, such as make, trust PWD and do not ask the system.
   if (env.inherits && cwd !== undefined) changes.PWD = cwd;
@@ -51,7 +55,6 @@ export function checkPassable(fds: readonly number[]): void {
 
 function terminalVariables({ isInteractive }: TerminalSettings, env: Environment): Variables {
   if (isInteractive) return { TERM: TERMINAL_TYPE, COLUMNS: undefined, LINES: undefined };
-  const TERM = variableOf(env, 'TERM', exactKey);
-  // Nobody is there to page through the output.
-  return { TERM: TERM && TERM !== 'dumb' ? TERM : TERMINAL_TYPE, PAGER: 'cat', GIT_PAGER: 'cat' };
+  const type = variableOf(env, 'TERM', exactKey);
+  return type && type !== 'dumb' ? WITHOUT_PAGER : { TERM: TERMINAL_TYPE, ...WITHOUT_PAGER };
 }

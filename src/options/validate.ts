@@ -18,8 +18,10 @@ export function validateOptions<Options>(given: unknown, rules: Rules<Options>, 
   const isSecret = hideText || hasSecrets(options);
   for (const name in options) {
     if (!Object.hasOwn(rules, name)) throw concealError(unknownOption(name, Object.keys(rules)), secretsIn(options));
-    if (options[name] !== undefined)
-      validateValue(`option "${name}"`, options[name], rules[name as keyof Options], isSecret);
+    const value = options[name];
+    const rule = rules[name as keyof Options];
+    if (value !== undefined && !rule.test(value))
+      throw wrongValue(`option "${name}"`, value, rule.accepts, isSecret || rule.secret);
   }
   if (options.env !== undefined)
     options.env = validateVariables(flatten(options.env as object), secretsIn(options), isSecret);

@@ -52,6 +52,7 @@ export class FatalSignalListener {
   }
 
   resume(): void {
+    if (this.#suspended.size === 0) return;
     for (const [signal, override] of this.#suspended) if (realProcess.listenerCount(signal) > 0) override.restore();
     this.#suspended.clear();
   }

@@ -56,7 +56,7 @@ class Watcher {
     let line: number | undefined = this.#freeLines.pop() ?? this.#lineCount++;
     const update = (marks: string, pids: number[]): void => {
       const text = `${marks} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
-      this.#write(line, `${text.padEnd(LINE_SIZE - 1)}\n`);
+      this.#write(line, text + BLANK.slice(text.length));
     };
     this.#wasUsed = true;
     // Before the launch, as the command may be the very thing that kills the caller.

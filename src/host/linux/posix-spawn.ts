@@ -84,7 +84,7 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
       for (let target = 0; target < stdio.length; target += 1) {
         const source = stdio[target];
         if (typeof source === 'number') {
-          makeBlocking(libc, source);
+          if (source !== stdio[target - 1]) makeBlocking(libc, source);
           // Also when the two are equal: that clears the close-on-exec flag which Node puts on its own stdio.
           succeed(addDup2(actions, source, target));
         } else {
