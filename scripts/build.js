@@ -26,7 +26,7 @@ function noticeOf(folder) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-const deferring = [await deferRest('src/index.ts', COMPACT)];
+const deferring = [await deferRest(COMPACT)];
 for (const [format, define] of Object.entries({ esm: {}, cjs: { 'import.meta.url': 'undefined' } })) {
   const common = { format, define, outdir: `dist/${format}`, outbase: 'src' };
   await bundle({ ...common, entryPoints: ['src/index.ts'], plugins: deferring });

@@ -15,25 +15,26 @@ const ENTRIES = `
   channels/file channels/input-file channels/node-pipe channels/pipe-link channels/sinks channels/terminal
   defaults/with-defaults
   exec/input exec/limits exec/verbose
-  host/execa/launch host/execa/launch-blocking
-  host/linux/descriptor-control host/linux/loadable host/linux/memory host/linux/own-process
-  host/linux/pipe-facts host/linux/reopenable
+  host/process-table host/program-file host/temp-file host/execa/launch host/execa/launch-blocking host/windows/index
+  host/linux/descriptor-control host/linux/loadable host/linux/memory host/linux/own-process host/linux/pipe-facts
+  host/linux/proc host/linux/reopenable
   host/posix/descriptor-control host/posix/fifos host/posix/own-process host/posix/resolve host/posix/terminal
   host/posix/tree-kill host/posix/watcher
-  host/linux/proc host/process-table host/program-file host/temp-file host/windows/index
   live/start-exec live/start-terminal
   loop/blocking-loop
   main/capture-main
   options/contradictions options/misuse options/plan-pipeline options/plan-terminal options/rules options/validate
-  output/filters output/live-text output/pass-through output/tees
-  output/text/filter output/text/label output/text/lines output/text/progress output/text/strip
-  output/text/legacy-decode output/text/redact
+  output/filters output/live-text output/pass-through output/tees output/text/filter output/text/label
+  output/text/legacy-decode output/text/lines output/text/progress output/text/redact output/text/strip
   result/failure result/message result/start-failure
   stop/end-tree stop/job-tree stop/scanner stop/traps
   testing/assert-exit
 `
   .trim()
   .split(/\s+/);
+
+/** These take functions of Node's before a test can spy on them, so they are never deferred. */
+const TAKEN_AT_IMPORT = ['base/clock', 'base/signals', 'host/utility'];
 
 const SOURCE = path.resolve('src');
 const fileOf = (name) => path.join(SOURCE, `${name}.ts`);
@@ -43,10 +44,11 @@ const nameOf = (file) =>
     .replaceAll('\\', '/')
     .replace(/\.[jt]s$/, '');
 
-/** The plugin that does so, for one entry point. */
-export async function deferRest(entryPoint, options) {
+/** The plugin that does so. */
+export async function deferRest(options) {
   const { metafile } = await build({
-    entryPoints: [entryPoint],
+    entryPoints: ['src/index.ts', ...TAKEN_AT_IMPORT.map(fileOf)],
+    outdir: 'dist',
     bundle: true,
     format: 'esm',
     write: false,

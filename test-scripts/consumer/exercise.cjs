@@ -52,6 +52,8 @@ module.exports = async function exercise(
     await terminal.type('typed\n');
     await terminal.result;
     expectEqual(await terminal.screen(), 'typed\ntyped');
+  } else {
+    expectEqual(await startTerminal('true').catch(({ code }) => code), 'ERR_NOT_SUPPORTED');
   }
   return `works, native: ${native}`;
 };

@@ -2,8 +2,19 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { captureExecCombined, capturePipeline } from '../../src/index.js';
+import { captureExec, captureExecCombined, capturePipeline } from '../../src/index.js';
 import { forms, hasKoffi, launchers, play, read, scenario, scratch, scratchFile, sh } from '../support/index.js';
+
+test.each(launchers)('%s: the event loop gets a turn during each command, however short', async (launcher) => {
+  for (let call = 0; call < 20; call += 1) {
+    let hasTurned = false;
+    setImmediate(() => {
+      hasTurned = true;
+    });
+    await captureExec('true', { launcher });
+    expect(hasTurned).toBe(true);
+  }
+});
 
 describe.each(forms)('$name', ({ run }) => {
   test('passFds hands on descriptors under their numbers, and leaves them open', async () => {

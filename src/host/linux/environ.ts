@@ -56,8 +56,11 @@ export function bindEnviron(libc: LinuxLibc): (env: Environment) => CString[] {
     const envp: CString[] = borrows ? ownEntries() : [];
     const variables = borrows ? env.changes : listVariables(env, exactKey);
     for (const name in variables) {
-      const [value, inherited] = [variables[name], borrows && getenv(name)];
-      if (inherited) envp.splice(envp.indexOf(inherited - BigInt(Buffer.byteLength(name) + 1)), 1);
+      const value = variables[name];
+      // It points just past the entry's "NAME=".
+      const inherited = borrows && getenv(name);
+      const index = inherited ? envp.indexOf(inherited - BigInt(Buffer.byteLength(name) + 1)) : -1;
+      if (index !== -1) envp.splice(index, 1);
       if (value !== undefined) envp.push(`${name}=${value}`);
     }
     envp.push(null);
