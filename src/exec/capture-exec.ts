@@ -3,7 +3,6 @@ import { EventLoop } from '../loop/event-loop.js';
 import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { planPipeline } from '../options/plan-pipeline.js';
 import type { Encoding, ExecCall, ExecOptions, OutputOf, PipelineStage, SyncExecOptions } from '../options/types.js';
-import type { EntryPoint } from '../result/exec-error.js';
 import type { Outcome } from '../result/outcome.js';
 import { settle, siteOf, toPipelineResult, toResult } from '../result/result.js';
 import type { ExecResult, PipelineResult } from '../result/types.js';
@@ -13,7 +12,10 @@ import { Run } from './run.js';
 export async function captureExec<E extends Encoding = 'utf8'>(
   ...call: ExecCall<ExecOptions<E>>
 ): Promise<ExecResult<OutputOf<E>>> {
-  return execute(planExec(call), captureExec, toResult) as Promise<ExecResult<OutputOf<E>>>;
+  const plan = planExec(call);
+  const site = siteOf(plan, captureExec);
+  const outcome = await runToEnd(plan);
+  return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
 }
 
 /** `captureExec` with `merge: true`: both streams come back as `stdout`, in the order written. */
@@ -21,7 +23,9 @@ export async function captureExecCombined<E extends Encoding = 'utf8'>(
   ...call: ExecCall<ExecOptions<E>>
 ): Promise<ExecResult<OutputOf<E>>> {
   const plan = planExec(call, 'combined');
-  return execute(plan, captureExecCombined, toResult) as Promise<ExecResult<OutputOf<E>>>;
+  const site = siteOf(plan, captureExecCombined);
+  const outcome = await runToEnd(plan);
+  return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
 }
 
 /** Runs commands joined by pipes, without a shell. A failure in any stage fails the whole. */
@@ -29,9 +33,10 @@ export async function capturePipeline<E extends Encoding = 'utf8'>(
   stages: readonly PipelineStage[],
   options?: ExecOptions<E>,
 ): Promise<PipelineResult<OutputOf<E>>> {
-  return execute(planPipeline(stages, options), capturePipeline, toPipelineResult) as Promise<
-    PipelineResult<OutputOf<E>>
-  >;
+  const plan = planPipeline(stages, options);
+  const site = siteOf(plan, capturePipeline);
+  const outcome = await runToEnd(plan);
+  return settle(plan, toPipelineResult(plan, outcome), outcome, site) as PipelineResult<OutputOf<E>>;
 }
 
 /** `captureExec`, blocking. */
@@ -43,10 +48,8 @@ export function captureExecSync<E extends Encoding = 'utf8'>(
   return settle(plan, toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }
 
-async function execute(plan: ExecPlan, entryPoint: EntryPoint, describe: typeof toResult): Promise<unknown> {
-  const site = siteOf(plan, entryPoint);
-  const outcome = await new Promise<Outcome>((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
-  return settle(plan, describe(plan, outcome), outcome, site);
+function runToEnd(plan: ExecPlan): Promise<Outcome> {
+  return new Promise((onEnd) => new Run(plan, new EventLoop(), { onEnd }));
 }
 
 function runBlocking(plan: ExecPlan): Outcome {

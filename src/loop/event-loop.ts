@@ -87,7 +87,7 @@ export class EventLoop implements Loop {
     };
     focusing += 1;
     this.#holdsWatchersBack = true;
-    this.soon(() => {
+    realTimers.nextTurn(() => {
       const hasWaited = !isOver && focusing === 1 && this.#waitOnTheSpot(ms);
       this.#holdsWatchersBack = false;
       for (const watcher of this.#context.watchers) this.#handToNode(watcher);

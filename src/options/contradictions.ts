@@ -23,11 +23,13 @@ export function checkMerge(options: OutputOptions<Encoding>, stdout: StreamPlan,
   if (stderr.mode !== 'capture' && stderr.mode !== stdout.mode)
     throw contradiction('stderr', stderr.mode, '"merge"', why);
   if (options.passThrough === 'stderr') throw contradiction('passThrough', 'stderr', '"merge"', why);
-  const covers = (some: TeeDestination[], others: TeeDestination[]): boolean =>
-    others.every((other) => some.some((each) => each === other || isSameFile(each, other)));
   if (stderr.tees.length > 0 && !(covers(stdout.tees, stderr.tees) && covers(stderr.tees, stdout.tees))) {
     throw contradiction('tee', undefined, '"merge"', `${why}, so it cannot have different tee targets`);
   }
+}
+
+function covers(some: TeeDestination[], others: TeeDestination[]): boolean {
+  return others.every((other) => some.some((each) => each === other || isSameFile(each, other)));
 }
 
 export function checkInherited(plan: OutputPlan): void {

@@ -90,5 +90,5 @@ export function isListOf(value: unknown, test: (item: unknown) => boolean): valu
 
 /** With `redact` set, any string in the call may hold a secret, so errors quote none. */
 export function hasSecrets(options: unknown): boolean {
-  return isRecord(options) && options.redact !== undefined;
+  return (options as { redact?: unknown } | undefined)?.redact !== undefined;
 }
