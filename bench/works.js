@@ -174,7 +174,7 @@ export const works = {
         })) / 30
       );
     },
-    rounds: 3,
+    rounds: 9,
     targets: [['ms', 'starting Node', 1 / 30]],
   },
   bytes: {

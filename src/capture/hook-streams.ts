@@ -58,24 +58,16 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
       knownFrame = NO_FRAME;
       return context.run(undefined, () => original.apply(stream, args));
     };
-  const undos = [
+  return [
     patch(stream, 'write', () => write),
     ...['cork', 'uncork', 'setDefaultEncoding'].map((method) => patch(stream, method, onRealStream)),
     ...divert(stream, twin, isDiverted, (bytes) => write(bytes)),
     divertConsoleStream(name, isDiverted),
     ...containEnding(stream, write, target),
   ];
-  // Finding `process.stdout.write` is a third of the cost of a small write.
-  for (const each of [process, stream]) speedUpLookups(each);
-  return undos;
 }
 
 /** A stream whose descriptor is taken would write into the capture, unless it is still queueing behind older output. */
 function bypassOf(scope: Scope, name: StreamName): number | undefined {
   return scope.redirection && process[name].writableLength === 0 ? scope.redirection.originalFd(name) : undefined;
-}
-
-/** V8 makes a slow dictionary of an object whose fields are redefined, and undoes that for a prototype that is in use. */
-function speedUpLookups(object: object): void {
-  for (const _ in Object.create(object)) break;
 }

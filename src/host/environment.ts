@@ -19,14 +19,18 @@ export function variableOf({ inherits, changes }: Environment, name: string, key
   return inherits ? process.env[keyOf(process.env, name)] : undefined;
 }
 
-export function listVariables({ inherits, changes }: Environment, keyOf: KeyOf): Record<string, string> {
+export function copyVariables(env: NodeJS.ProcessEnv): Record<string, string> {
   const all: Record<string, string> = Object.create(null);
-  const inherited = process.env;
   // Not `keys`, which asks the system about each one once more.
-  for (const name of inherits ? Object.getOwnPropertyNames(inherited) : []) {
-    const value = inherited[name];
+  for (const name of Object.getOwnPropertyNames(env)) {
+    const value = env[name];
     if (value !== undefined) all[name] = value;
   }
+  return all;
+}
+
+export function listVariables({ inherits, changes }: Environment, keyOf: KeyOf): Record<string, string> {
+  const all = copyVariables(inherits ? process.env : {});
   for (const [name, value] of Object.entries(changes)) {
     if (value === undefined) delete all[keyOf(all, name)];
     else all[keyOf(all, name)] = value;

@@ -5,7 +5,7 @@ import { isMainThread, realProcess } from '../base/realm.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Method, patch, shadow, UNCHANGED } from '../capture/patch.js';
 import { environmentOf } from '../exec/program.js';
-import { listVariables } from '../host/environment.js';
+import { copyVariables, listVariables } from '../host/environment.js';
 import { host } from '../host/index.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
@@ -72,12 +72,14 @@ function replaceArguments(target: NodeJS.Process, words: string[]): Cancel {
 
 function replaceEnvironment(target: NodeJS.Process, variables: Record<string, string>): Cancel {
   const { env } = target;
-  const before = { ...env };
-  const become = (wanted: NodeJS.ProcessEnv): void => {
-    for (const name of Object.keys(env)) if (!Object.hasOwn(wanted, name)) delete env[name];
-    for (const [name, value] of Object.entries(wanted)) if (env[name] !== value) env[name] = value;
+  /** Returns what it was. */
+  const become = (wanted: Record<string, string>): Record<string, string> => {
+    const current = copyVariables(env);
+    for (const name in current) if (!(name in wanted)) delete env[name];
+    for (const name in wanted) if (current[name] !== wanted[name]) env[name] = wanted[name];
+    return current;
   };
-  become(variables);
+  const before = become(variables);
   return () => {
     become(before);
     target.env = env;

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
+import { lazy } from '../base/evaluate.js';
 import { realProcess } from '../base/realm.js';
 import type { Loop } from '../base/waiting.js';
 import { shadow, UNCHANGED } from '../capture/patch.js';
@@ -50,7 +51,7 @@ export class ProgramStdin {
     const [real, stream] = [process.stdin, this.#stream];
     const show = (name: PropertyKey, value: () => unknown): unknown =>
       this.#undos.push(shadow(real, name, () => (isOurs() ? value() : UNCHANGED)));
-    for (const name of [...membersOf(stream), '_readableState']) {
+    for (const name of readableMembers()) {
       show(name, () => {
         const value = Reflect.get(stream, name);
         if (typeof value !== 'function') return value;
@@ -97,12 +98,16 @@ function inputOf(plan: StdinPlan, loop: Loop): Input {
   return 'stream' in opened ? opened.stream : fs.createReadStream('', { fd: opened.descriptor.fd });
 }
 
-/** The public methods and getters of a Readable. */
-function membersOf(stream: Readable): PropertyKey[] {
-  const names = new Set<PropertyKey>();
-  for (let from = Object.getPrototypeOf(stream); Object.getPrototypeOf(from); from = Object.getPrototypeOf(from)) {
+/** The public methods and getters of a Readable, and its state. */
+const readableMembers = lazy((): PropertyKey[] => {
+  const names = new Set<PropertyKey>(['_readableState']);
+  for (
+    let from = realProcess.getBuiltinModule('node:stream').Readable.prototype;
+    Object.getPrototypeOf(from);
+    from = Object.getPrototypeOf(from)
+  ) {
     for (const name of Reflect.ownKeys(from))
       if (name !== 'constructor' && !String(name).startsWith('_')) names.add(name);
   }
   return [...names];
-}
+});
