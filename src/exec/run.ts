@@ -63,7 +63,7 @@ export class Run {
     this.stages = new Stages(plan, loop, {
       onChange: () => {
         this.#stopper.stagesChanged(this.started);
-        this.#sequence.advance();
+        wake();
       },
       onStartFailure: (cause) => this.#fail(cause),
     });

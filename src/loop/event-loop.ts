@@ -30,9 +30,12 @@ export class EventLoop implements Loop {
   readonly blocking = false;
   readonly #context = new LoopResource('capture-exec');
   #holdsWatchersBack = false;
+  /** What a wait on the spot has caused. That has had its turn of the loop already. */
+  #consequences: (() => void)[] | undefined;
 
   soon(callback: () => void): void {
-    realTimers.nextTurn(() => this.#context.runInAsyncScope(callback));
+    if (this.#consequences) this.#consequences.push(callback);
+    else realTimers.nextTurn(() => this.#context.runInAsyncScope(callback));
   }
 
   timer(ms: number, callback: () => void): Cancel {
@@ -103,7 +106,11 @@ export class EventLoop implements Loop {
     const { awaitDescriptors } = host();
     const { watchers } = this.#context;
     if (awaitDescriptors === undefined || watchers.size === 0) return false;
+    const consequences: (() => void)[] = [];
+    this.#consequences = consequences;
     for (const watcher of awaitDescriptors([...watchers], ms)) if (watchers.has(watcher)) watcher.attempt();
+    this.#consequences = undefined;
+    for (const callback of consequences) callback();
     return true;
   }
 

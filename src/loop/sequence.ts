@@ -25,7 +25,7 @@ export class Sequence {
 
   start(steps: Steps): void {
     this.#steps = steps;
-    this.advance();
+    this.#advance();
   }
 
   /** To be called when anything has changed that a step may be waiting for. */
@@ -34,13 +34,11 @@ export class Sequence {
     this.#isScheduled = true;
     this.#loop.soon(() => {
       this.#isScheduled = false;
-      this.advance();
+      this.#advance();
     });
   }
 
-  /** As `wake`, but on the spot: for a caller that has nothing left to do. */
-  advance(): void {
-    if (this.#isAdvancing) return;
+  #advance(): void {
     this.#isAdvancing = true;
     while (this.#steps && (this.#wait === undefined || this.#isOver(this.#wait))) {
       this.#wait = this.#steps.next().value;

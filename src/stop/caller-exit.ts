@@ -49,8 +49,7 @@ export function beforeCallerEnds(will: LastWill, loop: Loop): Testament {
       }
       withdrawing.add(will);
       if (withdrawing.size === wills.size) signals.suspend();
-      // A timer, since it fires only after the loop has looked for signals once more.
-      loop.timer(0, () => {
+      loop.soon(() => {
         forget();
         onWithdrawn();
       });
