@@ -7,12 +7,11 @@ import { type Environment, exactKey, type Variables, variableOf } from '../host/
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
+import { emptyRecord } from '../options/shapes.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 
 const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode()));
 
-/** As a prototype it keeps names such as `__proto__` plain, and unlike `null` it keeps an object fast. */
-const NO_MEMBERS = Object.create(null);
 const TERMINAL_TYPE = 'xterm-256color';
 /** Nobody is there to page through the output. */
 const WITHOUT_PAGER = { PAGER: 'cat', GIT_PAGER: 'cat' };
@@ -27,7 +26,7 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
 }
 
 export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): Environment {
-  const changes: Variables = Object.create(NO_MEMBERS);
+  const changes: Variables = emptyRecord();
   const env = { inherits: plan.extendEnv, changes };
   // Some programs, such as make, trust PWD and do not ask the system.
   if (env.inherits && cwd !== undefined) changes.PWD = cwd;

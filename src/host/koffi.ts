@@ -14,7 +14,7 @@ export interface Koffi {
   version: string;
   load(library: string | null): { func<Signature>(declaration: string): Signature };
   errno(): number;
-  address(memory: Uint8Array): bigint;
+  address(memory: NodeJS.TypedArray): bigint;
   view(address: bigint, length: number): ArrayBuffer;
   node: { poll(fd: number, events: { readable: boolean; writable: boolean }, callback: () => void): PollHandle };
 }
