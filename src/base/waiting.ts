@@ -15,7 +15,13 @@ export interface Loop {
   /** Repeats `attempt` whenever `fd` may be ready. Cancel before closing `fd`. */
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel;
   /** A timer during which, from the next turn on, the loop may attend to its own descriptors and to nothing else. */
-  focus(ms: number, callback: () => void): Cancel;
+  focus(ms: number, events: FocusEvents): Cancel;
+}
+
+export interface FocusEvents {
+  /** It does attend to nothing else, and so one more descriptor costs little to watch. */
+  onFocused(): void;
+  onExpired(): void;
 }
 
 /** What is enough for work that waits for no descriptor. */

@@ -100,14 +100,22 @@ export class Run {
     const isLive = events.onText !== undefined || isFollowedLive(plan);
     // Process 1 would not even die of a signal.
     if (isLive || process.pid === 1) testament.hearSignals();
+    let isAttended = false;
     const attend = (): void => {
-      if (this.#readers.isStarted) return;
+      if (isAttended) return;
+      isAttended = true;
       testament.hearSignals();
       this.#stopper.tree.noteOutputs();
       this.#readers.start();
     };
     // Attending is a large part of the cost of a short command, which is over before it matters.
-    const endFocus = isLive ? ignore : this.#loop.focus(SHORT_COMMAND_MS, attend);
+    const endFocus = isLive
+      ? ignore
+      : this.#loop.focus(SHORT_COMMAND_MS, {
+          // Its output is then dealt with while the system is still taking the process apart.
+          onFocused: () => this.#readers.start(),
+          onExpired: attend,
+        });
     if (plan.verbose) announceStart(plan);
     this.#start();
     const stopWatching =

@@ -1,5 +1,5 @@
 import { beginWait, type Cancel, now, sleep } from '../base/clock.js';
-import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
+import { type Attempt, type Direction, type FocusEvents, type Loop, retry } from '../base/waiting.js';
 import type { Readiness } from '../host/host.js';
 import { host } from '../host/index.js';
 
@@ -39,8 +39,9 @@ export class BlockingLoop implements Loop {
     return () => this.#watchers.delete(watcher);
   }
 
-  focus(ms: number, callback: () => void): Cancel {
-    return this.timer(ms, callback);
+  focus(ms: number, { onFocused, onExpired }: FocusEvents): Cancel {
+    this.soon(onFocused);
+    return this.timer(ms, onExpired);
   }
 
   /** Returns once nothing is left to wait for. */

@@ -1,11 +1,14 @@
 import asyncHooks from 'node:async_hooks';
 import { beginWait, type Cancel, now, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
-import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
+import { type Attempt, type Direction, type FocusEvents, type Loop, retry } from '../base/waiting.js';
 import type { Readiness } from '../host/host.js';
 import { host } from '../host/index.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Enough for a little output, its end and an exit. It also bounds a wait on the spot while a fake clock stands still. */
+const MOST_ROUNDS = 8;
 
 interface Watcher extends Readiness {
   attempt: Attempt;
@@ -76,7 +79,7 @@ export class EventLoop implements Loop {
   }
 
   /** Waiting on the spot spares a short command Node's watchers and timers. With others about, it would hold them up. */
-  focus(ms: number, callback: () => void): Cancel {
+  focus(ms: number, { onFocused, onExpired }: FocusEvents): Cancel {
     let isOver = false;
     let cancelTimer: Cancel = ignore;
     const end = (): void => {
@@ -86,32 +89,37 @@ export class EventLoop implements Loop {
     };
     const expire = (): void => {
       end();
-      callback();
+      onExpired();
     };
     focusing += 1;
     this.#holdsWatchersBack = true;
     realTimers.nextTurn(() => {
-      const hasWaited = !isOver && focusing === 1 && this.#waitOnTheSpot(ms);
+      const canWait = !isOver && focusing === 1 && this.#context.hasRef() && host().awaitDescriptors !== undefined;
+      if (canWait) {
+        onFocused();
+        this.#waitOnTheSpot(ms, () => isOver);
+      }
       this.#holdsWatchersBack = false;
       for (const watcher of this.#context.watchers) this.#handToNode(watcher);
       if (isOver) return;
-      if (hasWaited) expire();
+      if (canWait) expire();
       else cancelTimer = this.timer(ms, expire);
     });
     return end;
   }
 
-  /** Says whether it could. */
-  #waitOnTheSpot(ms: number): boolean {
-    const { awaitDescriptors } = host();
+  #waitOnTheSpot(ms: number, isOver: () => boolean): void {
     const { watchers } = this.#context;
-    if (awaitDescriptors === undefined || watchers.size === 0) return false;
-    const consequences: (() => void)[] = [];
-    this.#consequences = consequences;
-    for (const watcher of awaitDescriptors([...watchers], ms)) if (watchers.has(watcher)) watcher.attempt();
-    this.#consequences = undefined;
-    for (const callback of consequences) callback();
-    return true;
+    const due = now() + ms;
+    for (let round = 0; round < MOST_ROUNDS && !isOver(); round += 1) {
+      const ready = host().awaitDescriptors?.([...watchers], Math.max(due - now(), 0)) ?? [];
+      if (ready.length === 0) return;
+      const consequences: (() => void)[] = [];
+      this.#consequences = consequences;
+      for (const watcher of ready) if (watchers.has(watcher)) watcher.attempt();
+      this.#consequences = undefined;
+      for (const callback of consequences) callback();
+    }
   }
 
   #handToNode(watcher: Watcher): void {
