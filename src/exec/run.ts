@@ -15,6 +15,7 @@ import type { OutputEvents } from '../output/events.js';
 import { Output } from '../output/output.js';
 import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
+import { commandLine } from '../result/result.js';
 import { explainSetupFailure } from '../result/start-failure.js';
 import { beforeCallerEnds } from '../stop/caller-exit.js';
 import { Faults } from './faults.js';
@@ -118,6 +119,8 @@ export class Run {
         });
     if (plan.verbose) announceStart(plan);
     this.#start();
+    // Now, while the command is loading, it costs no time.
+    const command = commandLine(plan);
     const stopWatching =
       this.started && hasLimits(plan)
         ? watchLimits(plan, this.#loop, this.#readers, (cause) => this.#interrupt(cause))
@@ -142,6 +145,7 @@ export class Run {
     const durationMs = now() - startedAt;
     testament.withdraw(() => {
       const outcome = {
+        command,
         cause,
         thrown,
         stages: this.stages.endings,

@@ -9,10 +9,9 @@ import type { ExecResult, PipelineResult } from './types.js';
 export type AnyResult = ExecResult<string | Buffer>;
 
 export function toResult(plan: ExecPlan, outcome: Outcome): AnyResult {
-  const { cause, stages, durationMs } = outcome;
+  const { command, cause, stages, durationMs } = outcome;
   const { stdout, stderr } = outcome.output;
   const { exitCode, signal, pid } = stages.at(cause?.stage ?? -1) as StageEnding;
-  const command = commandLine(plan);
   const failure = cause ? describeFailure(plan, command, cause, outcome) : null;
   // An overflow that is the failure needs no warning as well.
   const warnings = outcome.output.warnings.filter(({ kind }) => kind !== 'truncated' || cause?.kind !== 'max-buffer');
