@@ -33,6 +33,13 @@ describe.each(forms)('$name', ({ run, launcher, sync }) => {
     expect(await printed('MANY')).toHaveLength(1000);
   });
 
+  test('values arrive whole, however long and in whatever script', async () => {
+    for (const length of [0, 1000, 5400, 5500, 30_000]) {
+      const env = { LONG_A: '語'.repeat(length), LONG_B: '🚀' };
+      expect(await printed('LONG_', { env })).toEqual([`LONG_A=${env.LONG_A}`, 'LONG_B=🚀']);
+    }
+  });
+
   test.each([
     ['a copy', () => ({ ...realEnv, STAND_IN: 'yes' })],
     ['a frozen copy', () => Object.freeze({ ...realEnv, STAND_IN: 'yes' })],
