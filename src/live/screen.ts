@@ -1,31 +1,17 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import type { Terminal } from '@xterm/headless';
-import { type Cancel, realTimers } from '../base/clock.js';
-import { ignore, messageOf, refuse } from '../base/errors.js';
-import { evaluate, lazy } from '../base/evaluate.js';
+import type { Cancel } from '../base/clock.js';
+import { ignore } from '../base/errors.js';
 import type { OutputPlan, TerminalSize } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
-import { findPackage } from '../host/packages.js';
 import { createDecoder, type Decoder } from '../output/text/decode.js';
 import { redactText } from '../output/text/redact.js';
-
-const SCROLLBACK_ROWS = 1000;
+import { createEmulator } from './emulator.js';
 
 /** Past this many characters that are not drawn yet, the command is held back. */
 const BACKLOG = 256 * 1024;
 
 /** They mark places in the text while it is redacted, which looks through any escape sequence. */
 const [WRAP, TOP] = ['\x1b[0z', '\x1b[1z'];
-
-const xterm = lazy(() =>
-  evaluate<typeof import('@xterm/headless')>('@xterm/headless', readXterm(), {
-    globals: {
-      setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
-      clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
-    },
-  }),
-);
 
 /** What a terminal would show. */
 export class Screen implements Sink {
@@ -37,14 +23,8 @@ export class Screen implements Sink {
   readonly #secrets: readonly string[];
   #undrawn = 0;
 
-  constructor({ columns, rows }: TerminalSize, { codec, secrets }: OutputPlan) {
-    this.#terminal = new (xterm().Terminal)({
-      cols: columns,
-      rows,
-      scrollback: SCROLLBACK_ROWS,
-      allowProposedApi: true,
-      logLevel: 'off',
-    });
+  constructor(size: TerminalSize, { codec, secrets }: OutputPlan) {
+    this.#terminal = createEmulator(size);
     this.#terminal.onData((text) => this.onAnswer(text));
     this.#decoder = createDecoder(codec.charset);
     this.#secrets = secrets;
@@ -116,14 +96,5 @@ export class Screen implements Sink {
       .map((row) => row.trimEnd())
       .join('\n')
       .trimEnd();
-  }
-}
-
-/** It is large, and of no use without koffi, so like koffi it stays a package of its own. */
-function readXterm(): string {
-  try {
-    return fs.readFileSync(path.join(findPackage('@xterm/headless'), 'lib-headless/xterm-headless.js'), 'utf8');
-  } catch (error) {
-    refuse('startTerminal', `it needs @xterm/headless, which did not load (${messageOf(error)})`);
   }
 }

@@ -1,7 +1,7 @@
-import xterm from '@xterm/headless';
 import fc from 'fast-check';
 import stripAnsi from 'strip-ansi';
 import { expect, test } from 'vitest';
+import { createEmulator } from '../../src/live/emulator.js';
 import { planOutput } from '../../src/options/plan-output.js';
 import { StreamOutput } from '../../src/output/stream-output.js';
 import { Redactor } from '../../src/output/text/redact.js';
@@ -117,7 +117,23 @@ test('a sequence too long to be one is text, wherever it is cut', () => {
   }
 });
 
-const REDRAWS = ['\r', '\n', '\b', '\x1b[K', '\x1b[2K', '\x1b[3G', '\x1b[31m', '\x1b[0m', 'a', 'bc', ' ', 'é'];
+const REDRAWS = [
+  '\r',
+  '\n',
+  '\b',
+  '\x1b[K',
+  '\x1b[2K',
+  '\x1b[3G',
+  '\x1b[31m',
+  '\x1b[0m',
+  'a',
+  'bc',
+  ' ',
+  'é',
+  '日',
+  '🚀',
+  'e\u0301',
+];
 
 test('stripProgress gives the same wherever the chunks are cut', () => {
   check(
@@ -136,7 +152,7 @@ test('stripProgress gives the same wherever the chunks are cut', () => {
 
 test('stripProgress keeps what a real terminal emulator shows', async () => {
   const property = fc.asyncProperty(textOf(REDRAWS.filter((piece) => piece !== '\n')), async (text) => {
-    const terminal = new xterm.Terminal({ cols: 200, rows: 2, allowProposedApi: true });
+    const terminal = createEmulator({ columns: 200, rows: 2 });
     await new Promise((resolve) => terminal.write(text, resolve));
     const { value } = through(Buffer.from(text), { stripProgress: true, stripAnsi: true });
     expect(value.trimEnd()).toBe(terminal.buffer.active.getLine(0).translateToString().trimEnd());
@@ -148,6 +164,12 @@ test.each([
   ['10%\r20%\r\n', '20%\r\n'],
   ['plain \x1b[1mbold\x1b[m\x1b[K\r\n', 'plain \x1b[1mbold\x1b[m\x1b[K\r\n'],
   ['\x1b[33mwait\x1b[0m\r\x1b[K\x1b[32mok\x1b[0m\n', '\x1b[32mok\x1b[0m\n'],
+  ['Loading 50%\r完成 ✅    \n', '完成 ✅    \n'],
+  ['日本語\rabc\n', 'abc 語\n'],
+  ['12345\rที่\n', 'ที่2345\n'],
+  ['50%\r\x1b[Kname\tvalue\n', 'name\tvalue\n'],
+  ['a\tb\rxyz\n', 'xyz     b\n'],
+  ['0123456789\ra\tb\n', 'a1234567b9\n'],
   [`${'99%\r'.repeat(1e5)}done\n`, 'done\n'],
   [`${'x'.repeat(2e5)}\n`, `${'x'.repeat(2e5)}\n`],
 ])('stripProgress, case %#', (text, expected) => {

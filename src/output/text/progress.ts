@@ -1,14 +1,12 @@
+import { draw } from './draw.js';
 import { withoutUnfinished } from './escapes.js';
 import type { TextFilter } from './filter.js';
-import { penAfter, RESET } from './pen.js';
 
 /** An unfinished line is drawn whenever it has grown this long, so that endless progress takes no more memory. */
 const FOLD_AT = 65_536;
 
 /** A CR, a backspace, a move along the line, or an erasure that reaches left of the cursor. */
 const REDRAW = /\r|\x08|\x1b\[\d*[DG]|\x1b\[[12]K/;
-const TOKEN =
-  /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|([ -~]+)(?![\u0300-\u036f\ufe0f])|[^\x1b][\u0300-\u036f\ufe0f]*|\x1b/gu;
 
 /** Keeps, of a line that was redrawn, what a terminal would show at last. A line is held back until it ends. */
 export class ProgressStripper implements TextFilter {
@@ -54,42 +52,4 @@ export function stripProgress(text: string): string {
     const body = ending ? line.slice(0, -1) : line;
     return REDRAW.test(body) ? draw(body).text + ending : line;
   });
-}
-
-function draw(line: string): { text: string; cursor: number } {
-  const cells: (string | undefined)[] = [];
-  /** The colours of each cell. */
-  const pens: string[] = [];
-  let [cursor, pen] = [0, ''];
-  /** It closes a colour that an earlier line may have opened. */
-  let closes = false;
-  const put = (character: string): void => {
-    pens[cursor] = pen;
-    cells[cursor++] = character;
-  };
-  for (const [token, parameter, command, plain] of line.matchAll(TOKEN)) {
-    const count = Number(parameter) || 0;
-    if (plain) for (const character of plain) put(character);
-    else if (token[0] === '\r') cursor = 0;
-    else if (token[0] === '\b') cursor = Math.max(cursor - 1, 0);
-    else if (command === 'G') cursor = Math.min(Math.max(count - 1, 0), FOLD_AT);
-    else if (command === 'C') cursor = Math.min(cursor + (count || 1), FOLD_AT);
-    else if (command === 'D') cursor = Math.max(cursor - (count || 1), 0);
-    else if (command === 'K' && count === 1) cells.fill(undefined, 0, cursor + 1);
-    else if (command === 'K' || command === 'J') cells.length = count === 0 ? Math.min(cells.length, cursor) : 0;
-    else if (command === 'm')
-      [closes, pen] = [closes || (pen === '' && penAfter('', token) === ''), penAfter(pen, token)];
-    else if (token >= ' ' || token[0] === '\t') put(token);
-  }
-  let [text, inForce] = [closes ? RESET : '', ''];
-  const switchTo = (next: string): void => {
-    if (next !== inForce) text += (inForce === '' ? '' : RESET) + next;
-    inForce = next;
-  };
-  for (const [column, cell] of cells.slice(0, cells.findLastIndex(Boolean) + 1).entries()) {
-    if (cell) switchTo(pens[column] as string);
-    text += cell ?? ' ';
-  }
-  switchTo(pen);
-  return { text, cursor };
 }

@@ -1,0 +1,64 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import type { IUnicodeVersionProvider, Terminal } from '@xterm/headless';
+import { type Cancel, realTimers } from '../base/clock.js';
+import { messageOf, refuse } from '../base/errors.js';
+import { evaluate, lazy } from '../base/evaluate.js';
+import type { TerminalSize } from '../base/vocabulary.js';
+import { findPackage } from '../host/packages.js';
+import { columnsOf } from '../output/text/columns.js';
+
+const SCROLLBACK_ROWS = 1000;
+
+/** White on black, by the numbers of the sequences that ask for the text's colour and the background's. */
+const COLOURS = { 10: 'ffff/ffff/ffff', 11: '0000/0000/0000' };
+
+/** xterm's own table is from before emoji were wide. */
+const WIDTHS: IUnicodeVersionProvider = {
+  version: 'current',
+  wcwidth: columnsOf,
+  // Bit 0 says that it joins the cell before, and the next two are the width of the cell.
+  charProperties(code: number, preceding: number): number {
+    const [width, precedingWidth] = [columnsOf(code), (preceding >> 1) & 3];
+    return width === 0 && precedingWidth > 0 ? (precedingWidth << 1) | 1 : width << 1;
+  },
+};
+
+const xterm = lazy(() =>
+  evaluate<typeof import('@xterm/headless')>('@xterm/headless', readXterm(), {
+    globals: {
+      setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
+      clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
+    },
+  }),
+);
+
+/** Its answers to a program's questions come through `onData`. */
+export function createEmulator({ columns, rows }: TerminalSize): Terminal {
+  const terminal = new (xterm().Terminal)({
+    cols: columns,
+    rows,
+    scrollback: SCROLLBACK_ROWS,
+    allowProposedApi: true,
+    logLevel: 'off',
+    windowOptions: { getWinSizeChars: true },
+  });
+  terminal.unicode.register(WIDTHS);
+  terminal.unicode.activeVersion = WIDTHS.version;
+  for (const [number, colour] of Object.entries(COLOURS)) {
+    terminal.parser.registerOscHandler(Number(number), (request) => {
+      if (request === '?') terminal.input(`\x1b]${number};rgb:${colour}\x1b\\`, false);
+      return true;
+    });
+  }
+  return terminal;
+}
+
+/** It is large, and of no use without koffi, so like koffi it stays a package of its own. */
+function readXterm(): string {
+  try {
+    return fs.readFileSync(path.join(findPackage('@xterm/headless'), 'lib-headless/xterm-headless.js'), 'utf8');
+  } catch (error) {
+    refuse('startTerminal', `it needs @xterm/headless, which did not load (${messageOf(error)})`);
+  }
+}

@@ -1,0 +1,112 @@
+import { columnsOf } from './columns.js';
+import { penAfter, RESET } from './pen.js';
+
+const TOKEN = /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|([^\0-\x1f]+)|./gs;
+
+/** A move past the text goes no further, or a few bytes could ask for any amount of memory. */
+const FARTHEST_COLUMN = 65_536;
+const TAB_STOP = 8;
+
+/** In the later columns of a wide character or a tab. */
+const COVERED = '';
+
+/** What a terminal would show of one line, and the column that its cursor would be in. */
+export function draw(line: string): { text: string; cursor: number } {
+  const row = new Row();
+  for (const [token, parameter, command, text] of line.matchAll(TOKEN)) {
+    const count = Number(parameter) || 0;
+    if (text) for (const character of text) row.print(character);
+    else if (token === '\r') row.moveTo(0);
+    else if (token === '\b') row.moveTo(row.cursor - 1);
+    else if (token === '\t') row.tab();
+    else if (command === 'G') row.moveTo(count - 1);
+    else if (command === 'C') row.moveTo(row.cursor + (count || 1));
+    else if (command === 'D') row.moveTo(row.cursor - (count || 1));
+    else if (command === 'K' && count === 1) row.eraseToCursor();
+    else if (command === 'K' || command === 'J') row.eraseFrom(count === 0 ? row.cursor : 0);
+    else if (command === 'm') row.colour(token);
+  }
+  return { text: row.text(), cursor: row.cursor };
+}
+
+class Row {
+  cursor = 0;
+  readonly #cells: (string | undefined)[] = [];
+  /** The colours of each cell. */
+  readonly #pens: string[] = [];
+  #pen = '';
+  /** It closes a colour that an earlier line may have opened. */
+  #closesColour = false;
+
+  print(character: string): void {
+    const width = widthAt(this.cursor, character);
+    if (width > 0) this.#put(character);
+    else this.#joinLast(character);
+    for (let column = 1; column < width; column += 1) this.#put(COVERED);
+  }
+
+  /** It stays a tab unless it passes over text, which it does not erase. */
+  tab(): void {
+    if (this.cursor >= this.#cells.length) this.print('\t');
+    else this.moveTo(this.cursor + widthAt(this.cursor, '\t'));
+  }
+
+  moveTo(column: number): void {
+    this.cursor = Math.min(Math.max(column, 0), Math.max(this.#cells.length, FARTHEST_COLUMN));
+  }
+
+  eraseToCursor(): void {
+    this.#cells.fill(undefined, 0, this.cursor + 1);
+  }
+
+  eraseFrom(column: number): void {
+    this.#cells.length = Math.min(this.#cells.length, column);
+  }
+
+  colour(code: string): void {
+    this.#closesColour ||= this.#pen === '' && penAfter('', code) === '';
+    this.#pen = penAfter(this.#pen, code);
+  }
+
+  text(): string {
+    let [text, inForce] = [this.#closesColour ? RESET : '', ''];
+    const switchTo = (next: string): void => {
+      if (next !== inForce) text += (inForce === '' ? '' : RESET) + next;
+      inForce = next;
+    };
+    for (let [column, blanks] = [0, 0]; column < this.#cells.length; ) {
+      const width = this.#intactWidth(column);
+      if (width > 0) {
+        text += ' '.repeat(blanks);
+        switchTo(this.#pens[column] as string);
+        text += this.#cells[column];
+      }
+      blanks = width > 0 ? 0 : blanks + 1;
+      column += width || 1;
+    }
+    switchTo(this.#pen);
+    return text;
+  }
+
+  #put(cell: string): void {
+    this.#pens[this.cursor] = this.#pen;
+    this.#cells[this.cursor++] = cell;
+  }
+
+  #joinLast(mark: string): void {
+    const column = this.cursor - (this.#cells[this.cursor - 1] === COVERED ? 2 : 1);
+    if (this.#cells[column]) this.#cells[column] += mark;
+  }
+
+  /** 0 if the cell is blank, as is all of a character that was partly overwritten. */
+  #intactWidth(column: number): number {
+    const cell = this.#cells[column];
+    const width = cell ? widthAt(column, cell) : 0;
+    for (let later = 1; later < width; later += 1) if (this.#cells[column + later] !== COVERED) return 0;
+    return width;
+  }
+}
+
+function widthAt(column: number, character: string): number {
+  return character[0] === '\t' ? TAB_STOP - (column % TAB_STOP) : columnsOf(character.codePointAt(0) as number);
+}
