@@ -158,6 +158,19 @@ await playScenario({
     await once(process.stdin, 'data');
     await Promise.all([worker.terminate(), once(process.stdin, 'end')]);
   },
+  /** Counts this process's terminals while a worker's command has them, and after that worker has been terminated. */
+  async terminalsOfWorker({ options }) {
+    const isTerminal = (fd) =>
+      fs.existsSync(`/proc/self/fd/${fd}`) && /ptmx$/.test(fs.readlinkSync(`/proc/self/fd/${fd}`));
+    const count = () => fs.readdirSync('/proc/self/fd').filter(isTerminal).length;
+    const code = `require('capture-exec').startTerminal('cat', ${JSON.stringify(options)})
+      .then(() => require('worker_threads').parentPort.postMessage('started'))`;
+    const worker = new Worker(code, { eval: true });
+    await once(worker, 'message');
+    const during = count();
+    await worker.terminate();
+    return [during, count()];
+  },
   /** Says how much more was alive at most, garbage aside, than at the start. */
   async floodedTerminal({ bytes }) {
     const alive = [];

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { startTerminal } from '../../src/index.js';
+import { captureExec, startTerminal } from '../../src/index.js';
 import {
   compile,
   endAfterTest,
@@ -116,10 +116,28 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     await expect(app.type('late')).rejects.toMatchObject({ code: 'ERR_COMMAND_ENDED' });
   });
 
-  test("answers a question for the cursor's position, counting wide characters twice", async () => {
-    const app = await start('bash', ['-c', 'stty -echo; printf "日本\\033[6n"; IFS=[ read -rd R _ at; echo " $at"']);
+  test.each([
+    ["the cursor's position, counting wide characters twice", '日本\x1b[6n', 'R', '日本 [1;5'],
+    ['the same, with emoji and a mark', '✅🚀e\u0301\x1b[6n', 'R', '✅🚀e\u0301 [1;6'],
+    ['its size', '\x1b[18t', 't', ' [8;24;80'],
+    ['its background', '\x1b]11;?\x07', '/', ' ]11;rgb:0000'],
+  ])('answers a question for %s', async (_, question, end, screen) => {
+    const line = 'stty -echo; printf %s "$1"; read -rd "$2" answer; echo " $answer" | tr -d "\\033"';
+    const app = await start('bash', ['-c', line, 'bash', question, end]);
     await app.result;
-    expect(await app.screen()).toBe('日本 1;5');
+    expect(await app.screen()).toBe(screen);
+  });
+
+  test('Backspace takes back a whole character', async () => {
+    await using app = await start(...sh('read line; echo "<$line>"'));
+    await app.type('aé日');
+    await app.press('Backspace', 'Backspace', 'Enter');
+    expect(await app.result).toMatchObject({ stdout: expect.stringContaining('<a>'), warnings: [] });
+  });
+
+  test('a program gets the name that it was called by', async () => {
+    const app = await start('sh', ['-c', 'echo $0']);
+    expect((await app.result).stdout).toBe('sh\r\n');
   });
 
   test('Control+C is SIGINT, Control+D an end of file, and resize a SIGWINCH', async () => {
@@ -151,6 +169,13 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     });
     await app.press('Enter');
     await expect(app.waitForScreen('never')).rejects.toMatchObject({ code: 'ERR_COMMAND_ENDED' });
+  });
+
+  test('no other command inherits the terminal, and a terminated worker gives it back', async () => {
+    await using app = await start('cat');
+    const { stdout } = await captureExec('ls', ['-l', '/proc/self/fd/', `/proc/${app.pid}/fd/`], { launcher });
+    expect(stdout.match(/\d+(?= -> \/dev\/pt)/g)).toEqual(['0', '1', '2']);
+    expect((await play(scenario('caller.js', 'terminalsOfWorker', { options: { launcher } }))).report).toEqual([1, 0]);
   });
 
   test('leaving the block ends the whole tree', async () => {

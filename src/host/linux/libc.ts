@@ -1,11 +1,5 @@
 import type { Libc, Memory } from '../posix/libc.js';
 
-// The same on x64 and arm64. They only ever reach a `LinuxLibc`, which exists nowhere else.
-export const LINUX = {
-  O_CLOEXEC: 0x80000,
-  F_SETPIPE_SZ: 1031,
-} as const;
-
 export interface LinuxLibc extends Libc {
   pipe2(fds: Int32Array, flags: number): number;
   sigaction(signal: number, action: Memory | null, previous: Memory | null): number;

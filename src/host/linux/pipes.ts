@@ -2,9 +2,10 @@ import { O_NONBLOCK, owned } from '../../base/descriptors.js';
 import { isMainThread } from '../../base/realm.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { POSIX } from '../posix/libc.js';
-import { LINUX, type LinuxLibc } from './libc.js';
+import type { LinuxLibc } from './libc.js';
 import { measureEnlarged } from './pipe-facts.js';
 
+const F_SETPIPE_SZ = 1031;
 const KIB = 1024;
 
 /** Each user has 64 MiB for all their pipes (pipe(7)), and a test runner starts many processes like this one. */
@@ -16,7 +17,7 @@ let enlargedBytes = 0;
 const newEnds = new Int32Array(2);
 
 export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
-  libc.check(libc.pipe2(newEnds, LINUX.O_CLOEXEC));
+  libc.check(libc.pipe2(newEnds, libc.system.O_CLOEXEC));
   const read = newEnds[0] as number;
   const write = newEnds[1] as number;
   const pipe = {
@@ -31,7 +32,7 @@ export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
 export function enlarge(libc: LinuxLibc, fd: number): () => void {
   const used = isMainThread ? enlargedBytes : (measureEnlarged(libc) ?? enlargedBytes);
   const size = used < BUDGET / 2 ? LARGE : MEDIUM;
-  const added = used + size <= BUDGET && libc.fcntl(fd, LINUX.F_SETPIPE_SZ, size) > 0 ? size : 0;
+  const added = used + size <= BUDGET && libc.fcntl(fd, F_SETPIPE_SZ, size) > 0 ? size : 0;
   enlargedBytes += added;
   return () => {
     enlargedBytes -= added;

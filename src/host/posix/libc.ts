@@ -13,6 +13,7 @@ const ANY_EVENT = 0xffff;
 
 /** The few values that differ. */
 export interface SystemValues {
+  O_CLOEXEC: number;
   F_DUPFD_CLOEXEC: number;
   TIOCSWINSZ: number;
   /** Where `c_oflag` is in a `struct termios`. */
@@ -20,8 +21,8 @@ export interface SystemValues {
 }
 
 const SYSTEMS: Partial<Record<NodeJS.Platform, SystemValues>> = {
-  linux: { F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4 },
-  darwin: { F_DUPFD_CLOEXEC: 67, TIOCSWINSZ: 0x8008_7467, outputFlagsOffset: 8 },
+  linux: { O_CLOEXEC: 0x8_0000, F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4 },
+  darwin: { O_CLOEXEC: 0x100_0000, F_DUPFD_CLOEXEC: 67, TIOCSWINSZ: 0x8008_7467, outputFlagsOffset: 8 },
 };
 
 /** Loads it on first use. Gives the reason, which continues "it needs", where it cannot be had. */

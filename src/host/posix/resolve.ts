@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { codedError } from '../../base/errors.js';
+import { exactKey, variableOf } from '../environment.js';
 import type { LaunchRequest, Program } from '../launcher.js';
 import { type Candidate, existing, locate } from '../lookup.js';
 import { accessError, isBinary, parseShebang, readHead } from '../program-file.js';
@@ -36,7 +37,9 @@ function inSession(
     ? interpreter && accessError(locate(interpreter, request.cwd))
     : (accessError(locate(request.file, request.cwd)) ?? 'EACCES');
   if (!found || denial) throw codedError('cannot be run', denial);
-  const program = path.isAbsolute(found.argument) ? found.argument : `./${found.argument}`;
+  // By its own name, which it may print, unless the shell would take that for an option or search in another way.
+  const isPlain = !request.file.startsWith('-') && /^[^%~]+$/.test(variableOf(request.env, 'PATH', exactKey) ?? '');
+  const program = isPlain ? request.file : path.isAbsolute(found.argument) ? found.argument : `./${found.argument}`;
   return { ...request, file: '/bin/sh', args: ['-c', 'exec "$@" <>"$0"', terminal, program, ...request.args] };
 }
 

@@ -1,18 +1,22 @@
 import fs from 'node:fs';
 import os from 'node:os';
-import { type Descriptor, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
+import { type Descriptor, O_NONBLOCK, openFile, owned, type Pipe } from '../../base/descriptors.js';
 import { codeOf, explained } from '../../base/errors.js';
+import { isMainThread } from '../../base/realm.js';
 import type { TerminalSettings, TerminalSize } from '../../base/vocabulary.js';
 import type { PseudoTerminal } from '../host.js';
 import { type Libc, POSIX, pollDescriptors } from './libc.js';
 
 const OPOST = 1;
+const IUTF8 = 0x4000;
 const TCSANOW = 0;
 
 /** More than either system needs for a `struct termios`, or for a terminal's name. */
 const ROOM = 128;
 
-const scratch = Buffer.alloc(ROOM);
+const nameBytes = Buffer.alloc(ROOM);
+/** A `struct termios`, which begins with the flags for input. */
+const modes = new Int32Array(new ArrayBuffer(ROOM));
 const windowSize = new Uint16Array(4);
 
 /** Not by `openpty`, whose descriptors would leak into a command that another thread starts at that moment. */
@@ -21,19 +25,19 @@ export function openPseudoTerminal(libc: Libc, settings: TerminalSettings): Pseu
   let read: Descriptor | undefined;
   let write: Descriptor | undefined;
   try {
-    read = openFile('/dev/ptmx', O_RDWR | O_NOCTTY | O_NONBLOCK);
+    read = openDevice(libc, '/dev/ptmx', O_RDWR | O_NOCTTY | O_NONBLOCK);
     const name = unlock(libc, read.fd);
-    write = openFile(name, O_RDWR | O_NOCTTY);
+    write = openDevice(libc, name, O_RDWR | O_NOCTTY);
     const terminal = new Terminal(libc, name, { read, write });
     terminal.resize(settings);
-    if (!settings.isInteractive) keepLineFeeds(libc, write.fd);
+    setModes(libc, write.fd, settings);
     return terminal;
   } catch (error) {
     read?.close();
     write?.close();
     const isExhausted = ['ENOSPC', 'EAGAIN', 'ENXIO'].includes(codeOf(error) ?? '');
     throw explained(
-      isExhausted ? 'out of pseudo-terminals; run fewer at once' : 'cannot open a pseudo-terminal',
+      isExhausted ? 'out of pseudo-terminals; run fewer at once' : 'cannot open a pseudo-terminal through /dev/ptmx',
       error,
     );
   }
@@ -43,19 +47,31 @@ function call(libc: Libc, declaration: string, ...args: unknown[]): void {
   libc.check(libc.bind<(...all: unknown[]) => number>(declaration)(...args));
 }
 
+/** `fs` is slower, but a worker thread that is terminated closes only what it opened. */
+function openDevice(libc: Libc, path: string, flags: number): Descriptor {
+  if (!isMainThread) return openFile(path, flags);
+  const fd = libc.bind<(path: string, flags: number) => number>('int open(const char *, int)')(
+    path,
+    flags | libc.system.O_CLOEXEC,
+  );
+  return owned(libc.check(fd), libc.close);
+}
+
 /** Returns the name of the command's side. */
 function unlock(libc: Libc, master: number): string {
   call(libc, 'int grantpt(int)', master);
   call(libc, 'int unlockpt(int)', master);
-  call(libc, 'int ptsname_r(int, void *, size_t)', master, scratch, ROOM);
-  return scratch.toString('latin1', 0, scratch.indexOf(0));
+  call(libc, 'int ptsname_r(int, void *, size_t)', master, nameBytes, ROOM);
+  return nameBytes.toString('latin1', 0, nameBytes.indexOf(0));
 }
 
-function keepLineFeeds(libc: Libc, fd: number): void {
-  const at = libc.system.outputFlagsOffset;
-  call(libc, 'int tcgetattr(int, void *)', fd, scratch);
-  scratch[at] = (scratch[at] as number) & ~OPOST;
-  call(libc, 'int tcsetattr(int, int, void *)', fd, TCSANOW, scratch);
+/** Where there is a keyboard, Backspace takes back a whole character. Where there is none, LF stays LF. */
+function setModes(libc: Libc, fd: number, { isInteractive }: TerminalSettings): void {
+  const output = libc.system.outputFlagsOffset / modes.BYTES_PER_ELEMENT;
+  call(libc, 'int tcgetattr(int, void *)', fd, modes);
+  if (isInteractive) modes[0] = (modes[0] as number) | IUTF8;
+  else modes[output] = (modes[output] as number) & ~OPOST;
+  call(libc, 'int tcsetattr(int, int, void *)', fd, TCSANOW, modes);
 }
 
 class Terminal implements PseudoTerminal {
