@@ -102,6 +102,8 @@ export interface PseudoTerminal extends Pipe {
   resize(size: TerminalSize): void;
   /** Whether the program has yet to read something that was typed. */
   hasUnreadInput(): boolean;
+  /** Whether there is a process that Control+C would signal. */
+  hasForeground(): boolean;
 }
 
 export interface Readiness {

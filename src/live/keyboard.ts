@@ -45,7 +45,7 @@ export class Keyboard {
   /** `text` is asked for when its turn has come. Resolves once the terminal has taken it. */
   strike(text: () => string | Promise<string>): Promise<void> {
     this.#queue = this.#queue.then(async () => {
-      await this.#settle();
+      await (this.#lastSent === undefined ? this.#awaitProgram() : this.#settle());
       this.#lastSent = await text();
       this.send(this.#lastSent);
       await this.#until(() => this.#sink.flushed);
@@ -54,8 +54,13 @@ export class Keyboard {
     return this.#queue;
   }
 
+  /** On the execa launcher, a program takes the terminal only a moment after its start. */
+  #awaitProgram(): Promise<void> {
+    const due = now() + READ_PATIENCE_MS;
+    return this.#until(() => this.#terminal.hasForeground() || now() >= due);
+  }
+
   async #settle(): Promise<void> {
-    if (this.#lastSent === undefined) return;
     let readAt = this.#sentAt;
     await this.#until(() => {
       const isUnread = this.#terminal.hasUnreadInput() && now() < this.#sentAt + READ_PATIENCE_MS;

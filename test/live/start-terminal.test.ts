@@ -152,6 +152,14 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     expect((await app.result).signal).toBe('SIGINT');
   });
 
+  test('Control+C arrives even as the very first thing', async () => {
+    for (let round = 0; round < 20; round += 1) {
+      await using app = await start('cat', [], { timeout: 5000 });
+      await app.press('Control+C');
+      expect((await app.result).signal).toBe('SIGINT');
+    }
+  });
+
   test('the screen has scrollback, hides secrets across rows, and is shown when a wait fails', async () => {
     await using app = await start(...sh('seq 3; echo "a key: hunter2hunter2 !"; read x'), {
       columns: 10,

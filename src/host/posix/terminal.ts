@@ -107,6 +107,10 @@ class Terminal implements PseudoTerminal {
     const { fd, open } = this.write;
     return open && pollDescriptors(this.#libc, [{ fd, direction: 'read' }], 0, POSIX.POLLIN).length > 0;
   }
+
+  hasForeground(): boolean {
+    return this.#libc.bind<(fd: number) => number>('int tcgetpgrp(int)')(this.read.fd) > 0;
+  }
 }
 
 /** A terminal gives at most 4 KiB a read, so gather what is there. Its end is EIO on Linux, and 0 on macOS. */
