@@ -7,9 +7,6 @@ import { host } from '../host/index.js';
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** Enough for a little output, its end and an exit. It also bounds a wait on the spot while a fake clock stands still. */
-const MOST_ROUNDS = 8;
-
 interface Watcher extends Readiness {
   attempt: Attempt;
   /** Set once Node's loop is watching. */
@@ -111,14 +108,16 @@ export class EventLoop implements Loop {
   #waitOnTheSpot(ms: number, isOver: () => boolean): void {
     const { watchers } = this.#context;
     const due = now() + ms;
-    for (let round = 0; round < MOST_ROUNDS && !isOver(); round += 1) {
-      const ready = host().awaitDescriptors?.([...watchers], Math.max(due - now(), 0)) ?? [];
-      if (ready.length === 0) return;
+    for (let left = ms; left > 0 && watchers.size > 0 && !isOver(); ) {
+      const ready = host().awaitDescriptors?.([...watchers], left) ?? [];
       const consequences: (() => void)[] = [];
       this.#consequences = consequences;
       for (const watcher of ready) if (watchers.has(watcher)) watcher.attempt();
       this.#consequences = undefined;
       for (const callback of consequences) callback();
+      // A fake clock may stand still.
+      const rest = due - now();
+      left = rest < left ? rest : 0;
     }
   }
 

@@ -3,7 +3,18 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { captureExec, captureExecCombined, capturePipeline } from '../../src/index.js';
-import { forms, hasKoffi, launchers, play, read, scenario, scratch, scratchFile, sh } from '../support/index.js';
+import {
+  forms,
+  fromRoot,
+  hasKoffi,
+  launchers,
+  play,
+  read,
+  scenario,
+  scratch,
+  scratchFile,
+  sh,
+} from '../support/index.js';
 
 test.each(launchers)('%s: the event loop gets a turn during each command, however short', async (launcher) => {
   for (let call = 0; call < 20; call += 1) {
@@ -14,6 +25,16 @@ test.each(launchers)('%s: the event loop gets a turn during each command, howeve
     await captureExec('true', { launcher });
     expect(hasTurned).toBe(true);
   }
+});
+
+test.each([
+  ['silent', ['sleep', ['20']]],
+  ['endless', ['yes', []]],
+])('a %s command does not hold the event loop, even while the clock stands still', async (_, call) => {
+  const code = `process.uptime = () => 1;
+    require(process.argv[1]).captureExec(...${JSON.stringify(call)}, { timeout: 50, maxBuffer: 9, overflow: 'truncate' })
+      .then(({ failure }) => console.log(failure?.kind))`;
+  expect((await play(['-e', code, fromRoot('dist/cjs/index.js')])).stdout).toBe('timeout\n');
 });
 
 describe.each(forms)('$name', ({ run }) => {
