@@ -141,7 +141,7 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
   });
 
   test('Control+C is SIGINT, Control+D an end of file, and resize a SIGWINCH', async () => {
-    const line = 'trap "stty size" WINCH; echo $TERM $COLUMNS; cat; echo eof; while :; do read x; done';
+    const line = 'trap "stty size" WINCH; echo $TERM $COLUMNS; cat; sleep 60 & echo eof; wait; wait';
     await using app = await start('sh', ['-c', line], { columns: 40, rows: 10 });
     await app.waitForScreen(/^xterm-256color$/);
     await app.press('Control+D');
