@@ -24,7 +24,7 @@ const ENTRIES = `
   loop/blocking-loop
   main/capture-main
   options/contradictions options/misuse options/plan-pipeline options/plan-terminal options/rules options/validate
-  output/filters output/live-text output/pass-through output/tees output/text/filter output/text/label
+  output/filters output/live-text output/pass-through output/tees output/text/draw output/text/filter output/text/label
   output/text/legacy-decode output/text/lines output/text/progress output/text/redact output/text/strip
   result/failure result/message result/start-failure
   stop/end-tree stop/job-tree stop/scanner stop/traps
