@@ -53,7 +53,12 @@ describe.each(forms)('$name', ({ run, launcher, sync }) => {
     expect(await printed('CAPTURE_EXEC_PROBE')).toEqual([]);
   });
 
-  test('so does a proxy over it', async () => {
+  test('values in it that are no strings are passed as text', async () => {
+    process.env = { ...realEnv, ODD_NUMBER: 3000, ODD_LIST: ['x'.repeat(20_000)] };
+    expect(await printed('ODD_')).toEqual(['ODD_NUMBER=3000', `ODD_LIST=${'x'.repeat(20_000)}`]);
+  });
+
+  test('a proxy over it counts too', async () => {
     vi.stubEnv('SHOWN', 'real');
     process.env = new Proxy(realEnv, { get: (target, name) => (name === 'SHOWN' ? 'proxy' : target[name]) });
     expect(await printed('SHOWN')).toEqual(['SHOWN=proxy']);

@@ -14,8 +14,7 @@ const NO_POINTERS = new BigUint64Array(0);
 /** Returns how to make a program's `envp`. It is to be used at once, since it may point into this process's `environ`. */
 export function bindEnviron(libc: LinuxLibc): (env: Environment) => BigUint64Array {
   const getenv = libc.bind<(name: string) => bigint | null>('void *getenv(const char *)');
-  const stpcpy = libc.bind<(to: bigint, text: string) => bigint>('void *stpcpy(void *, const char *)');
-  const usual = allocate(libc, USUAL_SIZE);
+  const pack = bindPack(libc);
   let variable: BigUint64Array | undefined;
   let entries: { address: bigint; view: BigUint64Array } | undefined;
   let judged: { env: NodeJS.ProcessEnv; isEnviron: boolean } | undefined;
@@ -50,23 +49,42 @@ export function bindEnviron(libc: LinuxLibc): (env: Environment) => BigUint64Arr
   return (env) => {
     if (env.inherits && judged?.env !== process.env) judged = { env: process.env, isEnviron: isEnviron(process.env) };
     const borrows = env.inherits && judged?.isEnviron;
-    let kept = borrows ? ownEntries() : NO_POINTERS;
     const variables = borrows ? env.changes : listVariables(env, exactKey);
-    const added: string[] = [];
-    let size = (kept.length + 1) * POINTER_SIZE;
+    const [dropped, added]: [bigint[], string[]] = [[], []];
     for (const name in variables) {
       const value = variables[name];
       // It points just past the entry's "NAME=".
       const inherited = borrows && getenv(name);
-      if (inherited) kept = without(kept, inherited - BigInt(Buffer.byteLength(name) + 1));
-      if (value === undefined) continue;
-      added.push(`${name}=${value}`);
-      size += POINTER_SIZE + 3 * (name.length + value.length + 1);
+      if (inherited) dropped.push(inherited - BigInt(Buffer.byteLength(name) + 1));
+      if (value !== undefined) added.push(`${name}=${value}`);
     }
-    const { pointers, address } = size <= USUAL_SIZE ? usual : allocate(libc, size);
-    pointers.set(kept);
-    let count = kept.length;
-    let next = address + BigInt((count + added.length + 1) * POINTER_SIZE);
+    return pack(borrows ? ownEntries() : NO_POINTERS, dropped, added);
+  };
+}
+
+type Pack = (borrowed: BigUint64Array, dropped: bigint[], added: string[]) => BigUint64Array;
+
+/** Lays out a `char *` array with its new strings behind it. koffi would convert the elements one by one. */
+function bindPack(libc: LinuxLibc): Pack {
+  const stpcpy = libc.bind<(to: bigint, text: string) => bigint>('void *stpcpy(void *, const char *)');
+  const allocate = (size: number): { pointers: BigUint64Array; address: bigint } => {
+    const pointers = new BigUint64Array(Math.ceil(size / POINTER_SIZE));
+    return { pointers, address: libc.koffi.address(pointers) };
+  };
+  const usual = allocate(USUAL_SIZE);
+
+  return (borrowed, dropped, added) => {
+    const stringsAt = (borrowed.length + added.length + 1) * POINTER_SIZE;
+    // In UTF-8, a code unit takes at most three bytes.
+    const size = added.reduce((sum, { length }) => sum + 3 * length + 1, stringsAt);
+    const { pointers, address } = size <= USUAL_SIZE ? usual : allocate(size);
+    pointers.set(borrowed);
+    let count = borrowed.length;
+    for (const entry of dropped) {
+      const index = pointers.indexOf(entry);
+      if (index !== -1 && index < count) pointers.copyWithin(index, index + 1, count--);
+    }
+    let next = address + BigInt(stringsAt);
     for (const entry of added) {
       pointers[count++] = next;
       next = stpcpy(next, entry) + 1n;
@@ -74,20 +92,4 @@ export function bindEnviron(libc: LinuxLibc): (env: Environment) => BigUint64Arr
     pointers[count] = 0n;
     return pointers;
   };
-}
-
-function without(pointers: BigUint64Array, unwanted: bigint): BigUint64Array {
-  const index = pointers.indexOf(unwanted);
-  return index === -1
-    ? pointers
-    : pointers
-        .slice()
-        .copyWithin(index, index + 1)
-        .subarray(0, -1);
-}
-
-/** Memory for a `char *` array and, behind it, its strings. koffi would convert the elements one by one. */
-function allocate(libc: LinuxLibc, size: number): { pointers: BigUint64Array; address: bigint } {
-  const pointers = new BigUint64Array(Math.ceil(size / POINTER_SIZE));
-  return { pointers, address: libc.koffi.address(pointers) };
 }
