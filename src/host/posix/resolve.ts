@@ -37,10 +37,14 @@ function inSession(
     ? interpreter && accessError(locate(interpreter, request.cwd))
     : (accessError(locate(request.file, request.cwd)) ?? 'EACCES');
   if (!found || denial) throw codedError('cannot be run', denial);
-  // By its own name, which it may print, unless the shell would take that for an option or search in another way.
-  const isPlain = !request.file.startsWith('-') && /^[^%~]+$/.test(variableOf(request.env, 'PATH', exactKey) ?? '');
-  const program = isPlain ? request.file : path.isAbsolute(found.argument) ? found.argument : `./${found.argument}`;
+  const program = nameForShell(request, found);
   return { ...request, file: '/bin/sh', args: ['-c', 'exec "$@" <>"$0"', terminal, program, ...request.args] };
+}
+
+/** Its own name, which it may print, unless the shell would take that for an option or search in another way. */
+function nameForShell({ file, env }: Program, { argument }: Candidate): string {
+  if (!file.startsWith('-') && /^[^%~]+$/.test(variableOf(env, 'PATH', exactKey) ?? '')) return file;
+  return path.isAbsolute(argument) ? argument : `./${argument}`;
 }
 
 function findRunnable(program: Program): Candidate | undefined {
