@@ -103,6 +103,19 @@ describe.runIf(hasKoffi).each(forms)('$name', ({ run: plain, sync, launcher }) =
     expect((await inCaller(show, { passThrough: true }, onReal)).report.stdout).toBe('50 99\nxterm-256color cat cat\n');
   });
 
+  test('the process group and /dev/tty stay those of the caller', async () => {
+    const show = sh('ps -o pgid=,tty= -p $$,$PPID');
+    const [first, second] = (await inCaller(show, {}, ON_TERMINAL)).report.stdout.split('\n');
+    expect([first, second]).toEqual([expect.stringContaining('pts/'), first]);
+  });
+
+  test('pass-through keeps the redraws, and a timeout the last state, both without a secret', async () => {
+    const options = { passThrough: true, stripProgress: true, redact: 'hunter2', idleTimeout: 700 };
+    const { stdout, report } = await inCaller(sh('printf "1%% hunter2\\r2%% hunter2"; exec sleep 60'), options);
+    expect([stdout, report.stdout, report.failure.kind]).toEqual(['1% ***\r2% ***', '2% ***', 'idle-timeout']);
+    expect(report.failure.message).not.toContain('hunter2');
+  });
+
   test('a timeout ends the tree, and an orphan is found by the terminal that it holds', async () => {
     const options = { idleTimeout: 700, killGrace: 100, extendEnv: false, env: { ONLY_ATTACHED: '1' } };
     const { stdout, failure } = await run(...sh('(sleep 60 & echo "pid $!"); exec "$1"', script('tree.sh')), options);

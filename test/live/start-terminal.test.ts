@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import fs from 'node:fs';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { captureExec, startTerminal } from '../../src/index.js';
 import {
   compile,
@@ -11,6 +12,7 @@ import {
   pidsIn,
   play,
   scenario,
+  scratch,
   scratchFile,
   script,
   sh,
@@ -140,6 +142,24 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     expect((await app.result).stdout).toBe('sh\r\n');
   });
 
+  test.each([
+    ['-dashed', 'plain'],
+    ['tool', '50%builtin'],
+  ])('finds %s in a folder named %s, which a shell would not', async (name, folderName) => {
+    const folder = `${scratch()}/${folderName}`;
+    fs.mkdirSync(folder);
+    fs.writeFileSync(`${folder}/${name}`, '#!/bin/sh\necho found', { mode: 0o755 });
+    expect((await (await start(name, [], { env: { PATH: folder } })).result).stdout).toBe('found\r\n');
+  });
+
+  test("has a type of its own and none of the caller's size, and env wins", async () => {
+    onTestFinished(() => vi.unstubAllEnvs());
+    for (const name of ['TERM', 'COLUMNS', 'LINES']) vi.stubEnv(name, '7');
+    const show = async (env) => (await (await start('printenv', ['TERM', 'COLUMNS', 'LINES'], { env })).result).stdout;
+    expect(await show({})).toBe('xterm-256color\r\n');
+    expect(await show({ TERM: 'vt100', LINES: '9' })).toBe('vt100\r\n9\r\n');
+  });
+
   test('Control+C is SIGINT, Control+D an end of file, and resize a SIGWINCH', async () => {
     const line = 'trap "stty size" WINCH; echo $TERM $COLUMNS; cat; sleep 60 & echo eof; wait; wait';
     await using app = await start('sh', ['-c', line], { columns: 40, rows: 10 });
@@ -180,7 +200,8 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
   });
 
   test('no other command inherits the terminal, and a terminated worker gives it back', async () => {
-    await using app = await start('cat');
+    await using app = await start(...sh('echo ready; read line'));
+    await app.waitFor('ready');
     const { stdout } = await captureExec('ls', ['-l', '/proc/self/fd/', `/proc/${app.pid}/fd/`], { launcher });
     expect(stdout.match(/\d+(?= -> \/dev\/pt)/g)).toEqual(['0', '1', '2']);
     expect((await play(scenario('caller.js', 'terminalsOfWorker', { options: { launcher } }))).report).toEqual([1, 0]);
