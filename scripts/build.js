@@ -4,7 +4,6 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { deferRest } from './defer.js';
 import { builtins, packagesTakenIn, textForEsbuild } from './text-modules.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -12,9 +11,9 @@ const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 // Less to parse at each start. Names stay, and lines stay short, so that stack traces can be read.
 const COMPACT = { minifyWhitespace: true, lineLimit: 200 };
 
-async function bundle({ plugins = [], ...options }) {
+async function bundle(options) {
   const common = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning', ...COMPACT };
-  await build({ ...common, plugins: [...plugins, builtins, textForEsbuild], ...options });
+  await build({ ...common, plugins: [builtins, textForEsbuild], ...options });
 }
 
 function noticeOf(folder) {
@@ -26,10 +25,9 @@ function noticeOf(folder) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-const deferring = [await deferRest(COMPACT)];
 for (const [format, define] of Object.entries({ esm: {}, cjs: { 'import.meta.url': 'undefined' } })) {
   const common = { format, define, outdir: `dist/${format}`, outbase: 'src' };
-  await bundle({ ...common, entryPoints: ['src/index.ts'], plugins: deferring });
+  await bundle({ ...common, entryPoints: ['src/index.ts'] });
   await bundle({ ...common, entryPoints: ['src/testing/matchers.ts'] });
 }
 await bundle({

@@ -3,7 +3,7 @@
 requireNode();
 
 /** Jest, for one, runs modules in a realm of its own. */
-export const isNodesRealm: boolean = process.getBuiltinModule('node:path').join instanceof Function;
+const isNodesRealm: boolean = process.getBuiltinModule('node:path').join instanceof Function;
 
 /** Jest gives modules a copy of `process`, which gets no signals and cannot load addons. This is the real one. */
 export const realProcess: NodeJS.Process = isNodesRealm

@@ -5,6 +5,7 @@ import { host } from '../host/index.js';
 import { EventLoop } from '../loop/event-loop.js';
 import { misuse } from '../options/misuse.js';
 import { planExec } from '../options/plan-exec.js';
+import { EXEC_RULES } from '../options/rules.js';
 import type { Encoding, ExecOptions } from '../options/types.js';
 import type { Cause } from '../result/cause.js';
 import { headlineOf } from '../result/message.js';
@@ -65,7 +66,7 @@ async function runCommand(
   const outputLost = new AbortController();
   if (!flags.tee) printer.onFailure = () => outputLost.abort();
 
-  const plan = planExec([file, args, { ...optionsFor(flags), passFds, signal: outputLost.signal }]);
+  const plan = planExec([file, args, { ...optionsFor(flags), passFds, signal: outputLost.signal }], EXEC_RULES);
   const relay = new SignalRelay();
   const outcome = await new Promise<Outcome>((onEnd) => {
     relay.run = new Run(plan, new EventLoop(), { onEnd });

@@ -3,7 +3,7 @@ import { startExec } from '../live/start-exec.js';
 import { startTerminal } from '../live/start-terminal.js';
 import { addDefaults, applyDefaults, type Defaults, terminalDefaults } from '../options/defaults.js';
 import { planStage, splitCall, validateArguments } from '../options/plan-exec.js';
-import { type CallForm, EXEC_RULES, rulesOf } from '../options/rules.js';
+import { COMBINED_RULES, EXEC_RULES, type Rules, START_RULES, SYNC_RULES, TERMINAL_RULES } from '../options/rules.js';
 import { hasSecrets, omit } from '../options/shapes.js';
 import type { Encoding, ExecCall, ExecOptions, PipelineStage } from '../options/types.js';
 import type { Runner, WrappedCommand } from './types.js';
@@ -25,24 +25,24 @@ type Call = (...call: unknown[]) => unknown;
 
 /** The types are declared in `Runner`; in here, calls are only passed on. */
 function runnerWith(defaults: Defaults): Record<keyof Runner, Call> {
-  const over = (entry: (...call: never[]) => unknown, form: CallForm, base = defaults): Call => {
+  const over = <Options>(entry: (...call: never[]) => unknown, rules: Rules<Options>, base = defaults): Call => {
     return (...call) => {
       const { command, args, options } = splitCall(call);
-      return (entry as Call)(command, args, applyDefaults(base, options, rulesOf(form)));
+      return (entry as Call)(command, args, applyDefaults(base, options, rules));
     };
   };
-  const separate = rejecting(over(captureExec, 'async'));
-  const combined = rejecting(over(captureExecCombined, 'combined', omit(defaults, ['merge'])));
+  const separate = rejecting(over(captureExec, EXEC_RULES));
+  const combined = rejecting(over(captureExecCombined, COMBINED_RULES, omit(defaults, ['merge'])));
   return {
     captureExec: separate,
     qxx: separate,
     captureExecCombined: combined,
     qxy: combined,
-    captureExecSync: over(captureExecSync, 'sync'),
+    captureExecSync: over(captureExecSync, SYNC_RULES),
     capturePipeline: async (stages, options) =>
       capturePipeline(stages as PipelineStage[], applyDefaults(defaults, options, EXEC_RULES)),
-    startExec: rejecting(over(startExec, 'live')),
-    startTerminal: rejecting(over(startTerminal, 'terminal', terminalDefaults(defaults))),
+    startExec: rejecting(over(startExec, START_RULES)),
+    startTerminal: rejecting(over(startTerminal, TERMINAL_RULES, terminalDefaults(defaults))),
     wrapCommand: (...call) => wrap(defaults, call),
     withDefaults: (options) => runnerWith(addDefaults(defaults, options)),
   };

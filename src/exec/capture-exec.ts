@@ -2,6 +2,7 @@ import { BlockingLoop } from '../loop/blocking-loop.js';
 import { EventLoop } from '../loop/event-loop.js';
 import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { planPipeline } from '../options/plan-pipeline.js';
+import { COMBINED_RULES, EXEC_RULES, SYNC_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, ExecOptions, OutputOf, PipelineStage, SyncExecOptions } from '../options/types.js';
 import type { Outcome } from '../result/outcome.js';
 import { settle, siteOf, toPipelineResult, toResult } from '../result/result.js';
@@ -12,7 +13,7 @@ import { Run } from './run.js';
 export async function captureExec<E extends Encoding = 'utf8'>(
   ...call: ExecCall<ExecOptions<E>>
 ): Promise<ExecResult<OutputOf<E>>> {
-  const plan = planExec(call);
+  const plan = planExec(call, EXEC_RULES);
   const site = siteOf(plan, captureExec);
   const outcome = await runToEnd(plan);
   return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
@@ -22,7 +23,7 @@ export async function captureExec<E extends Encoding = 'utf8'>(
 export async function captureExecCombined<E extends Encoding = 'utf8'>(
   ...call: ExecCall<ExecOptions<E>>
 ): Promise<ExecResult<OutputOf<E>>> {
-  const plan = planExec(call, 'combined');
+  const plan = planExec(call, COMBINED_RULES, { merge: true });
   const site = siteOf(plan, captureExecCombined);
   const outcome = await runToEnd(plan);
   return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
@@ -43,7 +44,7 @@ export async function capturePipeline<E extends Encoding = 'utf8'>(
 export function captureExecSync<E extends Encoding = 'utf8'>(
   ...call: ExecCall<SyncExecOptions<E>>
 ): ExecResult<OutputOf<E>> {
-  const plan = planExec(call, 'sync');
+  const plan = planExec(call, SYNC_RULES);
   const outcome = runBlocking(plan);
   return settle(plan, toResult(plan, outcome), outcome, siteOf(plan, captureExecSync)) as ExecResult<OutputOf<E>>;
 }

@@ -121,10 +121,9 @@ export class Run {
     this.#start();
     // Now, while the command is loading, it costs no time.
     const command = commandLine(plan);
-    const stopWatching =
-      this.started && hasLimits(plan)
-        ? watchLimits(plan, this.#loop, this.#readers, (cause) => this.#interrupt(cause))
-        : ignore;
+    const stopWatching = this.started
+      ? watchLimits(plan, this.#loop, this.#readers, (cause) => this.#interrupt(cause))
+      : ignore;
     if (isLive) attend();
     this.#feeder?.feed();
     yield* this.#awaitExit();
@@ -276,10 +275,6 @@ export class Run {
       this.#output.end();
     });
   }
-}
-
-function hasLimits({ timeout, idleTimeout, signal }: ExecPlan): boolean {
-  return timeout !== Infinity || idleTimeout !== Infinity || signal !== undefined;
 }
 
 function isFollowedLive({ output, stdin, idleTimeout }: ExecPlan): boolean {

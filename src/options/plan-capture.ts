@@ -1,7 +1,7 @@
 import type { OutputPlan } from '../base/vocabulary.js';
 import { wrongValue } from './misuse.js';
 import { planOutput } from './plan-output.js';
-import { rulesOf } from './rules.js';
+import { CAPTURE_RULES } from './rules.js';
 import type { CaptureOptions, Encoding } from './types.js';
 import { validateOptions } from './validate.js';
 
@@ -13,7 +13,7 @@ export interface CapturePlan {
 
 export function planCapture(fn: unknown, given: unknown): CapturePlan {
   requireFunction(fn);
-  const options = given === undefined ? {} : validateOptions<CaptureOptions<Encoding>>(given, rulesOf('capture'));
+  const options = validateOptions<CaptureOptions<Encoding>>(given, CAPTURE_RULES);
   return { output: planOutput(options), level: options.level ?? 'stream', catchErrors: options.catchErrors ?? false };
 }
 

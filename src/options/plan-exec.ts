@@ -2,8 +2,8 @@ import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
 import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
 import { wrongValue } from './misuse.js';
 import { planOutput } from './plan-output.js';
-import { planOutputTerminal } from './plan-terminal.js';
-import { type CallForm, rulesOf } from './rules.js';
+import { planOutputTerminal } from './plan-output-terminal.js';
+import { EXEC_RULES, type Rules } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
 import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
@@ -48,9 +48,10 @@ export interface ExecPlan {
   launcher: 'auto' | 'native' | 'execa';
 }
 
-export function planExec(call: readonly unknown[], form: CallForm = 'async'): ExecPlan {
-  const { stage, options } = readCall<Options>(call, form);
-  return planRun([stage], form === 'combined' ? { ...options, merge: true } : options);
+/** `fixed` goes over the call's own options. */
+export function planExec(call: readonly unknown[], rules: Rules<Options>, fixed: Options = {}): ExecPlan {
+  const { stage, options } = readCall<Options>(call, rules);
+  return planRun([stage], { ...options, ...fixed });
 }
 
 /** The arguments may be left out. */
@@ -61,11 +62,11 @@ export function splitCall(call: readonly unknown[]): Record<'command' | 'args' |
 
 export function readCall<Given extends StageOptions>(
   call: readonly unknown[],
-  form: CallForm,
+  rules: Rules<Given>,
 ): { stage: StagePlan; options: Given } {
   const { command, args, options: given } = splitCall(call);
   const hideText = hasSecrets(args) || hasSecrets(given);
-  const options = given === undefined ? ({} as Given) : validateOptions<Given>(given, rulesOf(form), hideText);
+  const options = validateOptions<Given>(given, rules, hideText);
   return { stage: planStage(command, args, options, hideText), options };
 }
 
@@ -102,7 +103,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     preferLocal: options.preferLocal ?? false,
     color: options.color,
     verbose: options.verbose ?? process.env.CAPTURE_EXEC_VERBOSE === '1',
-    passFds: options.passFds ? [...new Set(options.passFds)] : [],
+    passFds: [...new Set(options.passFds)],
     channel: options.terminal
       ? planOutputTerminal(options.terminal, options.channel, output)
       : (options.channel ?? 'pipe'),
@@ -111,12 +112,12 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
 }
 
 function planStdin(options: Options, output: OutputPlan): StdinPlan {
-  if ((options.input ?? options.inputFile ?? options.stdin) === undefined) return { from: 'nothing' };
   const [first, second] = STDIN_OPTIONS.filter((name) => options[name] !== undefined);
   if (first && second) throw contradiction(first, undefined, `"${second}"`, 'a command has only one stdin');
   if (options.input !== undefined) return { from: 'input', input: options.input };
   if (options.stdin !== undefined) return { from: options.stdin === 'pipe' ? 'handle' : 'caller' };
-  const file = toAbsolutePath(options.inputFile as string | URL);
+  if (options.inputFile === undefined) return { from: 'nothing' };
+  const file = toAbsolutePath(options.inputFile);
   if ([...output.stdout.tees, ...output.stderr.tees].some((tee) => isSameFile(tee, file))) {
     const shown = hasSecrets(options) ? undefined : file;
     throw contradiction('inputFile', shown, '"tee"', 'writing to the same file would destroy the input');
@@ -127,7 +128,7 @@ function planStdin(options: Options, output: OutputPlan): StdinPlan {
 function defaultLauncher(): ExecPlan['launcher'] {
   const launcher = process.env.CAPTURE_EXEC_LAUNCHER;
   if (!launcher) return 'auto';
-  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, rulesOf<Options>('async').launcher);
+  validateValue('variable CAPTURE_EXEC_LAUNCHER', launcher, EXEC_RULES.launcher);
   return launcher as ExecPlan['launcher'];
 }
 

@@ -8,7 +8,6 @@ import type { Encoding, OutputOptions, TeeTarget } from './types.js';
 
 type Options = OutputOptions<Encoding>;
 
-const UTF8: Codec = { charset: 'utf8', form: 'text' };
 const DEFAULT_MAX_BUFFER = 256 * 1024 * 1024;
 
 /** Turns output options that passed their rules into a plan, or throws if they contradict each other. */
@@ -24,14 +23,14 @@ export function planOutput(options: Options): OutputPlan {
     onText: options.onText,
     label: options.label,
     stripFinalNewline: options.stripFinalNewline ?? false,
-    codec: options.encoding === undefined ? UTF8 : (findCodec(options.encoding) as Codec),
+    codec: findCodec(options.encoding ?? 'utf8') as Codec,
     stripAnsi: options.stripAnsi ?? false,
     stripProgress: options.stripProgress ?? false,
     secrets: [...toList(options.redact)],
     maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
     overflow: options.overflow ?? 'fail',
   };
-  if (stdout.mode === 'inherit' || stderr.mode === 'inherit') checkInherited(plan);
+  checkInherited(plan);
   return plan;
 }
 
@@ -40,7 +39,7 @@ function planStream(options: Options, name: StreamName): StreamPlan {
   return {
     mode,
     passThrough: passThrough === true || passThrough === name,
-    tees: tee === undefined ? [] : planTees(tee, name),
+    tees: planTees(tee, name),
   };
 }
 

@@ -1,37 +1,13 @@
-import { type OutputPlan, STREAM_NAMES, type TerminalSettings, type TerminalSize } from '../base/vocabulary.js';
-import { contradiction } from './contradictions.js';
+import type { TerminalSettings } from '../base/vocabulary.js';
 import { type ExecPlan, planRun, readCall } from './plan-exec.js';
-import type { Encoding, ExecOptions, SizeOptions, TerminalOptions } from './types.js';
-
-const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
+import { DEFAULT_SIZE } from './plan-output-terminal.js';
+import { TERMINAL_RULES } from './rules.js';
+import type { Encoding, TerminalOptions } from './types.js';
 
 /** For `startTerminal`. */
 export function planTerminal(call: readonly unknown[]): ExecPlan & { channel: TerminalSettings } {
-  const { stage, options } = readCall<TerminalOptions<Encoding>>(call, 'terminal');
+  const { stage, options } = readCall<TerminalOptions<Encoding>>(call, TERMINAL_RULES);
   const { columns = DEFAULT_SIZE.columns, rows = DEFAULT_SIZE.rows } = options;
   const plan = planRun([stage], { ...options, merge: true });
   return { ...plan, stdin: { from: 'terminal' }, channel: { columns, rows, isInteractive: true } };
-}
-
-/** For the option `terminal`. */
-export function planOutputTerminal(
-  terminal: true | SizeOptions,
-  channel: ExecOptions['channel'],
-  output: OutputPlan,
-): TerminalSettings {
-  if (channel === 'file')
-    throw contradiction('terminal', undefined, `"channel: 'file'"`, 'the output can only go to one of them');
-  const { columns, rows } = planSize(terminal, output);
-  return { columns, rows, isInteractive: false };
-}
-
-/** Without a size, that of the real terminal on which the output is shown. */
-function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
-  const { columns, rows } = given === true ? ({} as SizeOptions) : given;
-  const shownOn = STREAM_NAMES.find((name) => output[name].passThrough && process[name].isTTY);
-  const real = shownOn && columns === undefined && rows === undefined ? process[shownOn] : undefined;
-  return {
-    columns: columns ?? (real?.columns || DEFAULT_SIZE.columns),
-    rows: rows ?? (real?.rows || DEFAULT_SIZE.rows),
-  };
 }

@@ -23,6 +23,7 @@ import type {
   OutputOptions,
   ScreenOptions,
   StageOptions,
+  StartOptions,
   TerminalOptions,
   WaitForOptions,
 } from './types.js';
@@ -195,7 +196,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   launcher: oneOf('auto', 'native', 'execa'),
 };
 
-const SYNC_RULES: Rules<ExecOptions> = {
+export const SYNC_RULES: Rules<ExecOptions> = {
   ...EXEC_RULES,
   input: {
     accepts: 'a string, a Uint8Array or an iterable of those (captureExecSync cannot wait for a stream or a promise)',
@@ -208,12 +209,12 @@ const SYNC_RULES: Rules<ExecOptions> = {
   ),
 };
 
-const COMBINED_RULES: Rules<ExecOptions> = {
+export const COMBINED_RULES: Rules<ExecOptions> = {
   ...EXEC_RULES,
   merge: { ...oneOf(true), accepts: 'true (captureExecCombined always merges)' },
 };
 
-const START_RULES: Rules<ExecOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
+export const START_RULES: Rules<StartOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
 
 export const TERMINAL_RULES: Rules<TerminalOptions> = {
   ...omit(EXEC_RULES, ['merge', 'stderr', 'input', 'inputFile', 'stdin', 'channel', 'terminal']),
@@ -240,19 +241,3 @@ export const MAIN_RULES: Rules<MainOptions> = {
 };
 
 export const WAIT_FOR_RULES: Rules<WaitForOptions> = { timeout: DURATION };
-
-const BY_FORM = {
-  async: EXEC_RULES,
-  sync: SYNC_RULES,
-  combined: COMBINED_RULES,
-  live: START_RULES,
-  terminal: TERMINAL_RULES,
-  capture: CAPTURE_RULES,
-};
-
-/** The calls that often have no options. They name their rules, so that they need not load them. */
-export type CallForm = keyof typeof BY_FORM;
-
-export function rulesOf<Options>(form: CallForm): Rules<Options> {
-  return BY_FORM[form] as Rules<Options>;
-}

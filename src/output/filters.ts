@@ -1,14 +1,21 @@
 import { type Codec, filteredCharset } from '../base/bytes.js';
 import type { OutputPlan } from '../base/vocabulary.js';
+import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
-import type { Destinations } from './stream-output.js';
 import { ByteFilter, type TextFilter } from './text/filter.js';
 import { Labeller } from './text/label.js';
 import { ProgressStripper } from './text/progress.js';
 import { Redactor } from './text/redact.js';
 import { AnsiStripper } from './text/strip.js';
 
-/** The filters on one stream's ways. One that would change nothing is left out. */
+export interface Destinations {
+  tees: Sink[];
+  display: Sink | undefined;
+  /** Gets the bytes before any filter. */
+  tap?: Sink | undefined;
+}
+
+/** The filters on one stream's way to its destinations. One that would change nothing is left out. */
 export interface Filters {
   /** Before the result, the callbacks and the tees. */
   main: ByteFilter | undefined;

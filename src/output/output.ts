@@ -1,12 +1,5 @@
-import {
-  type OutputPlan,
-  STREAM_NAMES,
-  type StreamName,
-  type TeeDestination,
-  type Warning,
-} from '../base/vocabulary.js';
+import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
-import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
 import type { OutputEvents } from './events.js';
 import { openPassThrough } from './pass-through.js';
@@ -27,13 +20,14 @@ export class Output {
   readonly #plan: OutputPlan;
   readonly #loop: Loop;
   readonly #events: OutputEvents;
-  #tees: Tees | undefined;
+  readonly #tees: Tees;
   readonly #warnings: Warning[] = [];
 
   constructor(plan: OutputPlan, loop: Loop, events: OutputEvents) {
     this.#plan = plan;
     this.#loop = loop;
     this.#events = events;
+    this.#tees = new Tees(plan.teeMode, loop, events);
   }
 
   /** Throws if a tee cannot be opened; `close` then leaves every file as it was. */
@@ -41,7 +35,7 @@ export class Output {
     for (const name of STREAM_NAMES) {
       const { mode, tees: targets, passThrough } = this.#plan[name];
       if (mode === 'inherit' || mode === 'merged') continue;
-      const tees = targets.length > 0 ? this.#openTees(targets) : [];
+      const tees = this.#tees.open(targets);
       const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
       const tap = name === 'stdout' ? this.#events.tap?.(() => this.#events.onProgress()) : undefined;
       this.streams.push(new StreamOutput(name, this.#plan, { tees, display, tap }, this.#events));
@@ -50,7 +44,7 @@ export class Output {
 
   /** The work has begun, so the tee files may be overwritten. */
   commit(): void {
-    this.#tees?.commit();
+    this.#tees.commit();
   }
 
   warnLeftOpen(stream: StreamName, advice: string): void {
@@ -68,7 +62,7 @@ export class Output {
   }
 
   close(): void {
-    this.#tees?.close();
+    this.#tees.close();
     for (const stream of this.streams) stream.display?.release();
   }
 
@@ -78,10 +72,5 @@ export class Output {
     for (const stream of this.streams) result[stream.name] = stream.result(result.warnings);
     for (const warning of result.warnings) warning.message = conceal(warning.message, secrets);
     return result;
-  }
-
-  #openTees(targets: TeeDestination[]): Sink[] {
-    this.#tees ??= new Tees(this.#plan.teeMode, this.#loop, this.#events);
-    return this.#tees.open(targets);
   }
 }

@@ -3,18 +3,11 @@ import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
 import type { OutputEvents } from './events.js';
-import { createFilters, type Filters } from './filters.js';
+import { createFilters, type Destinations, type Filters } from './filters.js';
 import { LiveText } from './live-text.js';
-import { emptyResult, largestResult, render } from './render.js';
+import { largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
 import { createDecoder, type Decoder } from './text/decode.js';
-
-export interface Destinations {
-  tees: Sink[];
-  display: Sink | undefined;
-  /** Gets the bytes before any filter. */
-  tap?: Sink | undefined;
-}
 
 /** One stream's bytes on their way to all its destinations. */
 export class StreamOutput {
@@ -27,14 +20,13 @@ export class StreamOutput {
   readonly #events: OutputEvents;
   readonly #tees: Sink[];
   readonly #tap: Sink | undefined;
-  readonly #filters: Filters | undefined;
+  readonly #filters: Filters;
   /** Of the bytes after the filter. */
   readonly #codec: Codec;
   readonly #limit: number;
   #collector: Collector | undefined;
   readonly #live: LiveText | undefined;
   readonly #atTail: Decoder | undefined;
-  #hasBytes = false;
   #ended = false;
 
   constructor(name: StreamName, plan: OutputPlan, destinations: Destinations, events: OutputEvents) {
@@ -49,9 +41,8 @@ export class StreamOutput {
     this.#plan = plan;
     this.#events = events;
     this.#tees = tees;
-    const isFiltered = plan.stripAnsi || plan.stripProgress || plan.secrets.length > 0 || plan.label !== undefined;
-    this.#filters = isFiltered ? createFilters(plan, destinations) : undefined;
-    this.#codec = this.#filters?.codec ?? codec;
+    this.#filters = createFilters(plan, destinations);
+    this.#codec = this.#filters.codec;
     this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
     const truncates = plan.overflow === 'truncate';
     const atTail =
@@ -69,7 +60,7 @@ export class StreamOutput {
   /** Those that get the bytes unchanged. */
   get unfilteredSinks(): Sink[] {
     return this.sinks.filter(
-      (sink) => !(sink === this.display ? this.#filters?.display : (this.#filters?.main ?? this.#filters?.tee)),
+      (sink) => !(sink === this.display ? this.#filters.display : (this.#filters.main ?? this.#filters.tee)),
     );
   }
 
@@ -90,8 +81,8 @@ export class StreamOutput {
   write(bytes: Buffer, served?: readonly Sink[]): void {
     if (this.#ended) return;
     this.#tap?.write(bytes);
-    if (this.display && !served?.includes(this.display)) this.#show(this.#filters?.display?.push(bytes) ?? bytes);
-    this.#deliver(this.#filters?.main?.push(bytes) ?? bytes, served);
+    if (this.display && !served?.includes(this.display)) this.#show(this.#filters.display?.push(bytes) ?? bytes);
+    this.#deliver(this.#filters.main?.push(bytes) ?? bytes, served);
   }
 
   /** Lets go of what the filters and the line splitter held back. Ending twice is harmless. */
@@ -99,9 +90,9 @@ export class StreamOutput {
     if (this.#ended) return;
     this.#ended = true;
     const filters = this.#filters;
-    if (filters?.display) this.#show(filters.display.end());
-    if (filters?.main) this.#deliver(filters.main.end());
-    if (filters?.tee) this.#copy(filters.tee.end());
+    if (filters.display) this.#show(filters.display.end());
+    if (filters.main) this.#deliver(filters.main.end());
+    if (filters.tee) this.#copy(filters.tee.end());
     this.#live?.end();
   }
 
@@ -114,7 +105,6 @@ export class StreamOutput {
 
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
-    if (!this.#hasBytes && !this.#filters) return emptyResult(this.#codec);
     const collected = this.#collector?.take() ?? { head: NOTHING, tail: NOTHING, total: 0 };
     const { value, dropped, invalid } = render(collected, this.#codec, this.#plan, this.#atTail);
     const stream = this.name;
@@ -123,7 +113,7 @@ export class StreamOutput {
       const message = `${dropped} bytes were dropped from the ${part} of ${stream}, which passed ${this.#describeLimit()}`;
       warnings.push({ kind: 'truncated', stream, message });
     }
-    if (this.#codec.form === 'text' && (invalid || this.#filters?.main?.invalid || this.#live?.invalid)) {
+    if (this.#codec.form === 'text' && (invalid || this.#filters.main?.invalid || this.#live?.invalid)) {
       const message =
         `${stream} has bytes that are not valid ${this.#plan.codec.charset}, so its text is not exact. ` +
         "Set the `encoding` option to the output's encoding, or to 'buffer' for the bytes.";
@@ -142,8 +132,7 @@ export class StreamOutput {
 
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
-    if (this.#tees.length > 0) this.#copy(this.#filters?.tee?.push(bytes) ?? bytes, served);
-    this.#hasBytes = true;
+    this.#copy(this.#filters.tee?.push(bytes) ?? bytes, served);
     if (this.#collector) this.#collect(this.#collector, bytes);
     this.#live?.push(bytes);
   }

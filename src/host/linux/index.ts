@@ -19,8 +19,7 @@ import { kernelCanLoad } from './loadable.js';
 import { useHugePages } from './memory.js';
 import { createNativeLauncher, requireSpawnCalls } from './native.js';
 import { argumentsWereText, countAlike, inheritedDescriptors, isInForeground } from './own-process.js';
-import { openLink } from './pipe-facts.js';
-import { openAnonymousPipe } from './pipes.js';
+import { openAnonymousPipe, openLink } from './pipes.js';
 import { keepReopenable } from './reopenable.js';
 import { startNativeWatcher } from './watcher.js';
 

@@ -1,12 +1,15 @@
+import fs from 'node:fs';
 import { O_NONBLOCK, owned } from '../../base/descriptors.js';
 import { isMainThread } from '../../base/realm.js';
 import type { PipeUse, SystemPipe } from '../host.js';
-import { POSIX } from '../posix/libc.js';
+import { POSIX, pollDescriptors } from '../posix/libc.js';
 import type { LinuxLibc } from './libc.js';
-import { measureEnlarged } from './pipe-facts.js';
+import { descriptorsOf, targetOf } from './proc.js';
 
 const F_SETPIPE_SZ = 1031;
+const F_GETPIPE_SZ = 1032;
 const KIB = 1024;
+const DEFAULT_SIZE = 64 * KIB;
 
 /** Each user has 64 MiB for all their pipes (pipe(7)), and a test runner starts many processes like this one. */
 const BUDGET = 4096 * KIB;
@@ -37,5 +40,29 @@ export function enlarge(libc: LinuxLibc, fd: number): () => void {
   return () => {
     enlargedBytes -= added;
     libc.close(fd);
+  };
+}
+
+/** A worker shares no variable with the other threads, so it asks the pipes themselves. */
+function measureEnlarged(libc: LinuxLibc): number | undefined {
+  const sizes = descriptorsOf(process.pid)?.map((fd) => {
+    const size = libc.fcntl(fd, F_GETPIPE_SZ, 0);
+    return size > DEFAULT_SIZE && (libc.fcntl(fd, POSIX.F_GETFL, 0) & fs.constants.O_WRONLY) === 0 ? size : 0;
+  });
+  return sizes?.reduce((sum, size) => sum + size, 0);
+}
+
+/** A pipe between two commands, which can tell who still has it. */
+export function openLink(libc: LinuxLibc): SystemPipe {
+  const pipe = openAnonymousPipe(libc, 'link');
+  const write = pipe.write.fd;
+  return {
+    ...pipe,
+    hasReader: () => pollDescriptors(libc, [{ fd: write, direction: 'write' }], 0, POSIX.POLLERR).length === 0,
+    isHeldBy(pid: number): boolean | undefined {
+      const target = targetOf(process.pid, write);
+      if (target === undefined) return undefined;
+      return targetOf(pid, 1) === target || descriptorsOf(pid)?.some((fd) => targetOf(pid, fd) === target);
+    },
   };
 }

@@ -1,0 +1,28 @@
+import { type OutputPlan, STREAM_NAMES, type TerminalSettings, type TerminalSize } from '../base/vocabulary.js';
+import { contradiction } from './contradictions.js';
+import type { ExecOptions, SizeOptions } from './types.js';
+
+export const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
+
+/** For the option `terminal`. */
+export function planOutputTerminal(
+  terminal: true | SizeOptions,
+  channel: ExecOptions['channel'],
+  output: OutputPlan,
+): TerminalSettings {
+  if (channel === 'file')
+    throw contradiction('terminal', undefined, `"channel: 'file'"`, 'the output can only go to one of them');
+  const { columns, rows } = planSize(terminal, output);
+  return { columns, rows, isInteractive: false };
+}
+
+/** Without a size, that of the real terminal on which the output is shown. */
+function planSize(given: true | SizeOptions, output: OutputPlan): TerminalSize {
+  const { columns, rows } = given === true ? ({} as SizeOptions) : given;
+  const shownOn = STREAM_NAMES.find((name) => output[name].passThrough && process[name].isTTY);
+  const real = shownOn && columns === undefined && rows === undefined ? process[shownOn] : undefined;
+  return {
+    columns: columns ?? (real?.columns || DEFAULT_SIZE.columns),
+    rows: rows ?? (real?.rows || DEFAULT_SIZE.rows),
+  };
+}
