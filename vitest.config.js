@@ -1,18 +1,19 @@
 import { defineConfig } from 'vitest/config';
-import { textForVite } from './scripts/text-modules.js';
 
-// Loading the source again for each file would take a tenth of the time. The leak detector keeps the files apart.
-const shared = { isolate: false, setupFiles: ['test/support/setup.ts'], testTimeout: 60_000, pool: 'forks' };
+// Node itself loads the built package, so the tests run exactly what ships.
+const asShipped = { server: { deps: { external: [/\/dist\//] } }, testTimeout: 60_000 };
+
+// Files share a process, which saves a tenth of the time. The leak detector keeps them apart.
+const shared = { ...asShipped, isolate: false, setupFiles: ['test/support/setup.ts'], pool: 'forks' };
 
 export default defineConfig({
   test: {
     // Most tests wait for a child, so more files than cores can run at once.
     maxWorkers: 4,
     projects: [
-      { plugins: [textForVite], test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
+      { test: { ...shared, name: 'koffi', include: ['test/**/*.test.ts'] } },
       // The same command tests again where koffi cannot load.
       {
-        plugins: [textForVite],
         test: {
           ...shared,
           name: 'no-koffi',
@@ -23,7 +24,7 @@ export default defineConfig({
           execArgv: ['--no-addons'],
         },
       },
-      { test: { name: 'example', include: ['examples/harness/*.test.ts'], testTimeout: 60_000 } },
+      { test: { ...asShipped, name: 'example', include: ['examples/harness/*.test.ts'] } },
     ],
   },
 });

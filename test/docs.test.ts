@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import * as library from 'capture-exec';
 import { expect, test } from 'vitest';
 import { HELP } from '../src/cli/flags.js';
-import * as library from '../src/index.js';
 import { CAPTURE_RULES, EXEC_RULES, MAIN_RULES, TERMINAL_RULES } from '../src/options/rules.js';
 import { fromRoot, play, read, scratch } from './support/index.js';
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import * as library from 'capture-exec';
 import { expect, test } from 'vitest';
-import * as library from '../src/index.js';
 import { fromRoot, read } from './support/index.js';
 
 const FLOORS = [

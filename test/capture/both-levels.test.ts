@@ -3,8 +3,8 @@ import { Console } from 'node:console';
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
+import { capture as captureAtAnyLevel, captureExec, captureExecSync } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { capture as captureAtAnyLevel, captureExec, captureExecSync } from '../../src/index.js';
 import { collector, launchers, ON_TERMINAL, play, read, scenario, scratchFile } from '../support/index.js';
 
 const LEVELS = ['stream', 'fd'];

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { capture } from 'capture-exec';
 import { expect, test } from 'vitest';
-import { capture } from '../../src/index.js';
 import {
   endAfterTest,
   NODE,

@@ -1,5 +1,5 @@
+import { capture } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { capture } from '../../src/index.js';
 import { ON_TERMINAL, play, scenario, scratchFile } from '../support/index.js';
 
 describe.each(['stream', 'fd'])("level: '%s'", (level) => {

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { capture, captureExec, uncaptured } from 'capture-exec';
 import { expect, test } from 'vitest';
-import { capture, captureExec, uncaptured } from '../../src/index.js';
 import { launchers, play, scenario } from '../support/index.js';
 
 test('concurrent captures stay apart, whatever order they end in', async () => {

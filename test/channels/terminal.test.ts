@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { captureExec, capturePipeline, startExec, startTerminal } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { captureExec, capturePipeline, startExec, startTerminal } from '../../src/index.js';
 import {
   asyncForms,
   child,

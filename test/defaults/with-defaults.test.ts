@@ -1,5 +1,5 @@
+import * as library from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import * as library from '../../src/index.js';
 import { hasKoffi, launchers, scratch, scratchFile, sh } from '../support/index.js';
 
 const { withDefaults, wrapCommand, ExecError } = library;

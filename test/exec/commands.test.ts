@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { captureExec, captureExecCombined, captureExecSync, ExecError, qxx, qxy } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { captureExec, captureExecCombined, captureExecSync, ExecError, qxx, qxy } from '../../src/index.js';
 import { child, forms, hasGcc, hasKoffi, launchers, read, scratch, scratchFile, sh } from '../support/index.js';
 
 const AWKWARD = ['s#b#batman\nRobin#', `"double" 'single'`, '$HOME', '*', 'two\nlines', '', ' ', '\\', '`id`', 'é😀'];

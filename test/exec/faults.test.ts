@@ -1,5 +1,5 @@
+import { captureExec, capturePipeline } from 'capture-exec';
 import { describe, expect, test, vi } from 'vitest';
-import { captureExec, capturePipeline } from '../../src/index.js';
 import { endAfterTest, forms, hasKoffi, pidsIn, play, read, scenario, scratchFile, sh } from '../support/index.js';
 
 function useTempFolder(folder) {

@@ -1,6 +1,6 @@
 import path from 'node:path';
+import { capturePipeline, ExecError } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { capturePipeline, ExecError } from '../../src/index.js';
 import { hasKoffi, isAlive, launchers, pidsIn, read, scratch, scratchFile, script } from '../support/index.js';
 
 const sh = (line) => ['sh', '-c', line];

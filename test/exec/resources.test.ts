@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { captureExec, captureExecCombined, capturePipeline } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { captureExec, captureExecCombined, capturePipeline } from '../../src/index.js';
 import {
   forms,
   fromRoot,

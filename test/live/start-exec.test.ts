@@ -1,7 +1,7 @@
 import http from 'node:http';
 import { text } from 'node:stream/consumers';
+import { ExecError, startExec } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { ExecError, startExec } from '../../src/index.js';
 import { child, endAfterTest, isAlive, launchers, pidsIn, script, sh } from '../support/index.js';
 
 async function all(iterable) {

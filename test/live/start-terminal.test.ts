@@ -1,6 +1,6 @@
 import fs from 'node:fs';
+import { captureExec, startTerminal } from 'capture-exec';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { captureExec, startTerminal } from '../../src/index.js';
 import {
   compile,
   endAfterTest,

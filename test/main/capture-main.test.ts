@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { PassThrough } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
+import { assertExit, capture, captureExec, captureMain, ExecError } from 'capture-exec';
+import { matchers } from 'capture-exec/matchers';
 import { expect, test } from 'vitest';
-import { assertExit, capture, captureExec, captureMain, ExecError } from '../../src/index.js';
-import { matchers } from '../../src/testing/matchers.js';
 import { read, scratch, scratchFile } from '../support/index.js';
 
 expect.extend(matchers);

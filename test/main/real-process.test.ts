@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { captureExec } from 'capture-exec';
 import { beforeAll, expect, test } from 'vitest';
-import { captureExec } from '../../src/index.js';
 import programs from '../../test-scripts/runners/programs.cjs';
 import { fromRoot, NODE, observe, script } from '../support/index.js';
 

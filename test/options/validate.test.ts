@@ -1,6 +1,5 @@
 import fs from 'node:fs';
 import { PassThrough } from 'node:stream';
-import { expect, test, vi } from 'vitest';
 import {
   capture,
   captureExec,
@@ -9,7 +8,8 @@ import {
   capturePipeline,
   startExec,
   uncaptured,
-} from '../../src/index.js';
+} from 'capture-exec';
+import { expect, test, vi } from 'vitest';
 import { EXEC_RULES } from '../../src/options/rules.js';
 import { read, scratchFile } from '../support/index.js';
 

@@ -1,5 +1,5 @@
+import { capture, captureExec, startExec } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { capture, captureExec, startExec } from '../../src/index.js';
 import { forms, fromRoot, launchers, play, read, scenario, scratchFile, sh } from '../support/index.js';
 
 describe.each(forms)('$name', ({ run, sync, launcher }) => {

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import util from 'node:util';
+import { assertExit, capture, captureExec, startExec } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { assertExit, capture, captureExec, startExec } from '../../src/index.js';
 import { redactText } from '../../src/output/text/redact.js';
 import { forms, printBytes, scratch, sh } from '../support/index.js';
 

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
+import { startTerminal } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { startTerminal } from '../../src/index.js';
 import { forms, hasGcc, hasKoffi, play, scenario, scratch, scratchFile } from '../support/index.js';
 
 const CASES = [

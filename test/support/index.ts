@@ -4,12 +4,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Writable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
+import { captureExec, captureExecSync } from 'capture-exec';
 import { expect, onTestFinished } from 'vitest';
-import { host } from '../../src/host/index.js';
-import { captureExec, captureExecSync } from '../../src/index.js';
 import { statusOf } from './leaks.js';
 
-export const hasKoffi = host().awaitDescriptors !== undefined;
+export const hasKoffi = !process.execArgv.includes('--no-addons');
 export const hasGcc = spawnSync('gcc', ['--version']).status === 0;
 if (process.env.CI && process.platform === 'linux' && !hasGcc) throw new Error('CI must have gcc');
 

@@ -1,7 +1,7 @@
 import { AssertionError } from 'node:assert';
+import { assertExit, captureExec, capturePipeline } from 'capture-exec';
+import { matchers } from 'capture-exec/matchers';
 import { expect, test } from 'vitest';
-import { assertExit, captureExec, capturePipeline } from '../../src/index.js';
-import { matchers } from '../../src/testing/matchers.js';
 import { sh } from '../support/index.js';
 
 expect.extend(matchers);
