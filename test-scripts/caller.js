@@ -41,6 +41,13 @@ await playScenario({
     console.log('ready');
     for (const deadline = Date.now() + 20_000; Date.now() < deadline; ) await run(input);
   },
+  /** Gets SIGTERM during synchronous work that begins with the call. */
+  async killedWhileBusy({ call, options, readyFile }) {
+    const running = captureExec(...call, options);
+    while (!fs.existsSync(readyFile));
+    process.kill(process.pid, 'SIGTERM');
+    await running;
+  },
   async rawThenKilled(input) {
     process.stdin.setRawMode(true);
     await run(input);

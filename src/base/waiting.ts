@@ -14,18 +14,10 @@ export interface Loop {
   timer(ms: number, callback: () => void): Cancel;
   /** Repeats `attempt` whenever `fd` may be ready. Cancel before closing `fd`. */
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel;
-  /** A timer during which, from the next turn on, the loop may attend to its own descriptors and to nothing else. */
-  focus(ms: number, events: FocusEvents): Cancel;
-}
-
-export interface FocusEvents {
-  /** It does attend to nothing else, and so one more descriptor costs little to watch. */
-  onFocused(): void;
-  onExpired(): void;
 }
 
 /** What is enough for work that waits for no descriptor. */
-export type Timing = Omit<Loop, 'watch' | 'focus'>;
+export type Timing = Omit<Loop, 'watch'>;
 
 const SLOWEST_RETRY_MS = 20;
 

@@ -12,8 +12,6 @@ export interface ReaderEvents {
 
 /** Carries a run's output from its channels to its destinations, no faster than those take it. */
 export class Readers {
-  /** Until then, output is only swept. */
-  #isStarted = false;
   readonly #output: Output;
   readonly #all: { source: Source; stream: StreamOutput }[] = [];
   #lastActivity = 0;
@@ -36,14 +34,8 @@ export class Readers {
     }
   }
 
-  start(): void {
-    this.#isStarted = true;
-    this.adjustFlow();
-  }
-
   /** Pauses the channels whose destinations are full, and resumes the others. */
   adjustFlow(): void {
-    if (!this.#isStarted) return;
     this.#lastActivity = now();
     for (const { source, stream } of this.#all) source.setFlowing(!stream.full);
   }

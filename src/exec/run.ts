@@ -1,7 +1,6 @@
 import { now } from '../base/clock.js';
 import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore, isUnsupported } from '../base/errors.js';
-import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
 import type { PseudoTerminal } from '../host/host.js';
@@ -15,7 +14,6 @@ import type { OutputEvents } from '../output/events.js';
 import { Output } from '../output/output.js';
 import { type Cause, ioFailure } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
-import { commandLine } from '../result/result.js';
 import { explainSetupFailure } from '../result/start-failure.js';
 import { beforeCallerEnds } from '../stop/caller-exit.js';
 import { Faults } from './faults.js';
@@ -34,7 +32,6 @@ export interface RunEvents extends Pick<OutputEvents, 'tap' | 'onText'> {
   mayStopLater?: boolean;
 }
 
-const SHORT_COMMAND_MS = 3;
 /** Once a run has been stopped, how long to wait for an exit status, and then for a slow tee. */
 const LAST_CHANCE_MS = 1000;
 
@@ -97,54 +94,27 @@ export class Run {
   *#steps(events: RunEvents): Steps {
     const plan = this.#plan;
     const startedAt = now();
-    const testament = beforeCallerEnds((loop, signal) => this.#endWithCaller(loop, signal), this.#loop);
-    const isLive = events.onText !== undefined || isFollowedLive(plan);
-    // Process 1 would not even die of a signal.
-    if (isLive || process.pid === 1) testament.hearSignals();
-    let isAttended = false;
-    const attend = (): void => {
-      if (isAttended) return;
-      isAttended = true;
-      testament.hearSignals();
-      this.#stopper.tree.noteOutputs();
-      this.#readers.start();
-    };
-    // Attending is a large part of the cost of a short command, which is over before it matters.
-    const endFocus = isLive
-      ? ignore
-      : this.#loop.focus(SHORT_COMMAND_MS, {
-          // Its output is then dealt with while the system is still taking the process apart.
-          onFocused: () => this.#readers.start(),
-          onExpired: attend,
-        });
+    const removeExitHook = beforeCallerEnds((loop, signal) => this.#endWithCaller(loop, signal), this.#loop);
     if (plan.verbose) announceStart(plan);
     this.#start();
-    // Now, while the command is loading, it costs no time.
-    const command = commandLine(plan);
     const stopWatching = this.started
       ? watchLimits(plan, this.#loop, this.#readers, (cause) => this.#interrupt(cause))
       : ignore;
-    if (isLive) attend();
     this.#feeder?.feed();
     yield* this.#awaitExit();
     this.#feeder?.close();
     this.#readers.commandExited();
-    endFocus();
-    if (!this.#readers.ended || this.#stopper.isUnderWay) {
-      attend();
-      yield* this.#drain();
-    }
+    yield* this.#drain();
     this.#faults.note(this.stages.fault);
     this.#output.end();
-    if (!this.#output.flushed || this.#stopper.isUnderWay) yield* this.#flush();
+    yield* this.#flush();
     stopWatching();
     this.#stopper.tree.release(events.mayStopLater ?? false);
     this.#release();
     const { cause, thrown } = this.#faults;
     const durationMs = now() - startedAt;
-    testament.withdraw(() => {
+    removeExitHook(() => {
       const outcome = {
-        command,
         cause,
         thrown,
         stages: this.stages.endings,
@@ -192,6 +162,7 @@ export class Run {
       onChange: () => this.#sequence.wake(),
       onError: (error) => this.#fail(ioFailure('could not be read from', error)),
     });
+    this.#readers.adjustFlow();
     this.#wiring.handOver();
     if (!this.#wiring.needsInputFirst) this.#feeder = this.#feed(children[0], this.#loop);
   }
@@ -275,11 +246,4 @@ export class Run {
       this.#output.end();
     });
   }
-}
-
-function isFollowedLive({ output, stdin, idleTimeout }: ExecPlan): boolean {
-  const isCopied = STREAM_NAMES.some((name) => output[name].passThrough || output[name].tees.length > 0);
-  return (
-    isCopied || (output.onLine ?? output.onText) !== undefined || stdin.from === 'input' || idleTimeout !== Infinity
-  );
 }

@@ -1,5 +1,5 @@
 import { beginWait, type Cancel, now, sleep } from '../base/clock.js';
-import { type Attempt, type Direction, type FocusEvents, type Loop, retry } from '../base/waiting.js';
+import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
 import type { Readiness } from '../host/host.js';
 import { host } from '../host/index.js';
 
@@ -37,11 +37,6 @@ export class BlockingLoop implements Loop {
     const watcher = { fd, direction, attempt };
     this.#watchers.add(watcher);
     return () => this.#watchers.delete(watcher);
-  }
-
-  focus(ms: number, { onFocused, onExpired }: FocusEvents): Cancel {
-    this.soon(onFocused);
-    return this.timer(ms, onExpired);
   }
 
   /** Returns once nothing is left to wait for. */

@@ -13,7 +13,6 @@ import { concealError } from '../output/conceal.js';
 import { Output } from '../output/output.js';
 import { type Cause, ioFailure, judgeExit } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
-import { commandLine } from '../result/result.js';
 import { explainCwd, explainSetupFailure } from '../result/start-failure.js';
 import type { Main } from './capture-main.js';
 import { currentGuest, type ErrorEvent, ExitSignal, enclosingProgram, type Guest, guard, runAs } from './guard.js';
@@ -67,9 +66,7 @@ export class Invocation implements Guest {
     const exit = { exitCode: this.#exitCode ?? null, signal: null };
     const cause = this.#faults.cause ?? judgeExit(exit, this.#plan.stages[0].allowedExitCodes);
     const stages = [{ ...exit, pid: null, success: cause === undefined }];
-    const command = commandLine(this.#plan);
     return {
-      command,
       cause,
       thrown: this.#faults.thrown,
       stages,

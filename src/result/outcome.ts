@@ -3,8 +3,6 @@ import type { OutputResult } from '../output/output.js';
 import type { Cause } from './cause.js';
 
 export interface Outcome {
-  /** The command line, as it is shown. */
-  command: string;
   cause: Cause | undefined;
   /** What the call must throw, whatever else happened. */
   thrown: { error: unknown } | undefined;

@@ -9,7 +9,8 @@ import type { ExecResult, PipelineResult } from './types.js';
 export type AnyResult = ExecResult<string | Buffer>;
 
 export function toResult(plan: ExecPlan, outcome: Outcome): AnyResult {
-  const { command, cause, stages, durationMs } = outcome;
+  const { cause, stages, durationMs } = outcome;
+  const command = commandLine(plan);
   const { stdout, stderr } = outcome.output;
   const { exitCode, signal, pid } = stages.at(cause?.stage ?? -1) as StageEnding;
   const failure = cause ? describeFailure(plan, command, cause, outcome) : null;

@@ -1,4 +1,3 @@
-import type { Cancel } from '../base/clock.js';
 import { realProcess } from '../base/realm.js';
 import { statusOfSignal } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
@@ -10,12 +9,8 @@ import { trapFatalSignals } from './traps.js';
 /** Does its work on `loop`, which runs to the end before the caller goes. `signal` is what is killing the caller. */
 export type LastWill = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
 
-export interface Testament {
-  /** Until this is called, a signal kills the caller at once, and the watcher ends the tree. */
-  hearSignals(): void;
-  /** Calls back once no listener is left on its account. */
-  withdraw(onWithdrawn: () => void): void;
-}
+/** Calls back once no listener is left on the hook's account. */
+export type RemoveHook = (onRemoved: () => void) => void;
 
 const wills = new Set<LastWill>();
 const withdrawing = new Set<LastWill>();
@@ -23,37 +18,22 @@ const exitListener = Object.assign(() => executeWills(undefined), { [PASSIVE]: t
 const signals = new FatalSignalListener(die);
 
 /** Runs `will` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
-export function beforeCallerEnds(will: LastWill, loop: Loop): Testament {
+export function beforeCallerEnds(will: LastWill, loop: Loop): RemoveHook {
   if (wills.size === 0) realProcess.on('exit', exitListener);
   wills.add(will);
   signals.resume();
-  let disarmTraps: Cancel | undefined;
-  const forget = (): void => {
-    withdrawing.delete(will);
-    wills.delete(will);
-    if (wills.size === 0) removeListeners();
-  };
-  // Listeners that are there already would hold a signal back until the blocking call is over.
-  if (loop.blocking && signals.isListening) disarmTraps = trapFatalSignals(loop, die);
-  return {
-    hearSignals(): void {
-      if (loop.blocking) disarmTraps ??= trapFatalSignals(loop, die);
-      else signals.start();
-    },
-    withdraw(onWithdrawn: () => void): void {
-      disarmTraps?.();
-      if (!signals.isListening) {
-        forget();
-        onWithdrawn();
-        return;
-      }
-      withdrawing.add(will);
-      if (withdrawing.size === wills.size) signals.suspend();
-      loop.soon(() => {
-        forget();
-        onWithdrawn();
-      });
-    },
+  if (!loop.blocking) signals.start();
+  const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
+  return (onRemoved) => {
+    disarmTraps?.();
+    withdrawing.add(will);
+    if (withdrawing.size === wills.size) signals.suspend();
+    loop.soon(() => {
+      withdrawing.delete(will);
+      wills.delete(will);
+      if (wills.size === 0) removeListeners();
+      onRemoved();
+    });
   };
 }
 

@@ -1,5 +1,4 @@
 import { now } from '../base/clock.js';
-import { ignore } from '../base/errors.js';
 import { type Loop, retry } from '../base/waiting.js';
 import type { Job, JobTrees } from '../host/host.js';
 import type { StopPolicy } from './end-tree.js';
@@ -20,7 +19,6 @@ export function jobTree(trees: JobTrees, { roots }: TreeFacts): Tree {
     guard(): void {
       job = trees.openJob();
     },
-    noteOutputs: ignore,
     rootsChanged(): void {
       for (const pid of roots()) if (!added.has(pid) && added.add(pid)) job?.add(pid);
     },

@@ -10,29 +10,22 @@ export class ScannedTree implements Tree {
   readonly #trees: ScannedTrees;
   readonly #facts: TreeFacts;
   readonly #policy: StopPolicy;
-  /** What the tree is known by even after the caller has gone. */
-  #lastingMarks: string;
   #entry: LedgerEntry | undefined;
 
   constructor(trees: ScannedTrees, facts: TreeFacts, policy: StopPolicy) {
     this.#trees = trees;
     this.#facts = facts;
     this.#policy = policy;
-    this.#lastingMarks = facts.marker;
   }
 
   guard(): void {
-    this.#entry = enterInLedger(this.#trees, this.#lastingMarks, this.#policy);
-  }
-
-  noteOutputs(): void {
-    // Only a pipe's name is sure to mean the same once we have gone.
-    for (const target of this.#outputTargets()) if (target.startsWith('pipe:')) this.#lastingMarks += `,${target}`;
-    this.rootsChanged();
+    // A terminal's name may be given to another once we have gone. A pipe's is not.
+    const pipes = this.#outputTargets().filter((target) => target.startsWith('pipe:'));
+    this.#entry = enterInLedger(this.#trees, [this.#facts.marker, ...pipes], this.#policy);
   }
 
   rootsChanged(): void {
-    this.#entry?.update(this.#lastingMarks, this.#facts.roots());
+    this.#entry?.update(this.#facts.roots());
   }
 
   end(policy: StopPolicy, loop: Loop, onGone: () => void): void {

@@ -6,10 +6,8 @@ import { ScannedTree } from './scanned-tree.js';
 
 /** A run's commands and all that they start, on either kind of host. */
 export interface Tree {
-  /** To be called before the first launch. From then on it ends if the caller does, however that comes about. */
+  /** To be called once the channels are open, before the first launch. From then on it ends if the caller does, however that comes about. */
   guard(): void;
-  /** Lets an orphan be found by the output that it holds, even after the caller has gone. */
-  noteOutputs(): void;
   /** To be called when a command has started or been reaped. */
   rootsChanged(): void;
   end(policy: StopPolicy, loop: Loop, onGone: () => void): void;

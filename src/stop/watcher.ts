@@ -26,8 +26,7 @@ const IDLE_MS = 50;
 
 /** A run's line in the ledger. Updating it does not wake the watcher, so that a command pays only for the write. */
 export interface LedgerEntry {
-  /** `marks` have commas between. */
-  update(marks: string, pids: number[]): void;
+  update(pids: number[]): void;
   /** Removing twice is harmless. */
   remove(): void;
 }
@@ -52,15 +51,15 @@ class Watcher {
     if (!isMainThread) realProcess.on('beforeExit', this.#dismiss);
   }
 
-  enter(firstMarks: string, { killSignal, killGrace }: StopPolicy): LedgerEntry {
+  enter(marks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
     let line: number | undefined = this.#freeLines.pop() ?? this.#lineCount++;
-    const update = (marks: string, pids: number[]): void => {
-      const text = `${marks} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
+    const update = (pids: number[]): void => {
+      const text = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
       this.#write(line, text + BLANK.slice(text.length));
     };
     this.#wasUsed = true;
     // Before the launch, as the command may be the very thing that kills the caller.
-    update(firstMarks, []);
+    update([]);
     return {
       update,
       remove: () => {
@@ -100,7 +99,7 @@ class Watcher {
 let current: Watcher | undefined;
 
 /** `undefined` where no watcher can be had, as with no /bin/sh. Throws only when out of descriptors. */
-export function enterInLedger(trees: ScannedTrees, marks: string, policy: StopPolicy): LedgerEntry | undefined {
+export function enterInLedger(trees: ScannedTrees, marks: string[], policy: StopPolicy): LedgerEntry | undefined {
   try {
     current ??= new Watcher(trees);
   } catch (error) {

@@ -71,6 +71,13 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect(read(cleaned)).toBe('cleaned\n');
   });
 
+  test.runIf(!sync)('a signal during synchronous work still gives the command its killGrace', async () => {
+    const [readyFile, cleaned] = [scratchFile(), scratchFile('')];
+    const tidy = sh('trap \'sleep 1.2; echo cleaned >"$2"; exit\' TERM; : >"$1"; sleep 60 & wait', readyFile, cleaned);
+    const ended = await play(args('killedWhileBusy', tidy, { passThrough: false, killGrace: 20_000 }, { readyFile }));
+    expect([ended.signal, read(cleaned)]).toEqual(['SIGTERM', 'cleaned\n']);
+  });
+
   test.runIf(!sync)('a caller that handles the signal lives on, and so does its command', async () => {
     const caller = observe(NODE, args('withHandler', sh('echo ready; read line; echo "$line"'), { stdin: 'inherit' }));
     await caller.printed('ready');
