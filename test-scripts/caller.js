@@ -30,6 +30,15 @@ await playScenario({
     process.on('SIGTERM', () => console.log('handled'));
     return run(input);
   },
+  async handlesAtTheEnd(input) {
+    // An unfinished line is delivered at the end of the run, and this microtask follows that same callback.
+    const onLine = () =>
+      queueMicrotask(() => {
+        process.once('SIGTERM', () => console.log('handled'));
+        process.kill(process.pid, 'SIGTERM');
+      });
+    await run({ ...input, options: { ...input.options, onLine } });
+  },
   withSignalExit(input) {
     require('signal-exit').onExit(() => void fs.writeSync(1, 'signal-exit ran\n'));
     return run(input);

@@ -181,14 +181,13 @@ export interface Job {
 /** What a signal does to this process, below Node's listeners. */
 export interface Dispositions {
   /** Notes what a signal does now, and returns how to make it do that again. */
-  save(signal: NodeJS.Signals): () => Override;
+  save(signal: NodeJS.Signals): () => void;
   /** Notices a signal while JavaScript cannot run a handler. */
-  trap(signal: NodeJS.Signals): Override;
+  trap(signal: NodeJS.Signals): Trap;
 }
 
-export interface Override {
-  /** Whether the disposition is the default one. For a trap, that means the signal has come. */
-  isDefault(): boolean;
-  /** Puts the earlier disposition back, and answers as `isDefault` would have at that instant. */
-  restore(): boolean;
+export interface Trap {
+  hasCaught(): boolean;
+  /** Puts the earlier disposition back, and says whether the signal had come by that instant. */
+  remove(): boolean;
 }

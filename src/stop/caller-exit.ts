@@ -13,7 +13,6 @@ export type LastWill = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
 export type RemoveHook = (onRemoved: () => void) => void;
 
 const wills = new Set<LastWill>();
-const withdrawing = new Set<LastWill>();
 const exitListener = Object.assign(() => executeWills(undefined), { [PASSIVE]: true });
 const signals = new FatalSignalListener(die);
 
@@ -21,15 +20,12 @@ const signals = new FatalSignalListener(die);
 export function beforeCallerEnds(will: LastWill, loop: Loop): RemoveHook {
   if (wills.size === 0) realProcess.on('exit', exitListener);
   wills.add(will);
-  signals.resume();
   if (!loop.blocking) signals.start();
   const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
   return (onRemoved) => {
     disarmTraps?.();
-    withdrawing.add(will);
-    if (withdrawing.size === wills.size) signals.suspend();
+    // Node drops a signal that it has caught but not yet delivered when the last listener goes. One more turn delivers it.
     loop.soon(() => {
-      withdrawing.delete(will);
       wills.delete(will);
       if (wills.size === 0) removeListeners();
       onRemoved();

@@ -1,5 +1,5 @@
 import { isMainThread, realProcess } from '../base/realm.js';
-import type { Dispositions, Override } from '../host/host.js';
+import type { Dispositions } from '../host/host.js';
 import { host } from '../host/index.js';
 import { isDeno } from '../host/runtime.js';
 
@@ -17,9 +17,8 @@ export class FatalSignalListener {
    * Node's own handlers, which reset the terminal. It does not put them back when the last listener goes. They are noted
    * afresh each time that we begin to listen, so that none can go stale.
    */
-  readonly #originals = new Map<NodeJS.Signals, () => Override>();
-  readonly #suspended = new Map<NodeJS.Signals, Override>();
-  isListening = false;
+  readonly #originals = new Map<NodeJS.Signals, () => void>();
+  #isListening = false;
 
   constructor(onFatal: OnFatal) {
     // A real signal comes with its number, or under Deno with its name alone. What `process.emit` sends would have killed nobody.
@@ -29,8 +28,8 @@ export class FatalSignalListener {
   }
 
   start(): void {
-    if (this.isListening) return;
-    this.isListening = true;
+    if (this.#isListening) return;
+    this.#isListening = true;
     const dispositions = ownDispositions();
     for (const signal of FATAL_SIGNALS) {
       if (dispositions && realProcess.listenerCount(signal) === 0)
@@ -40,32 +39,14 @@ export class FatalSignalListener {
     }
   }
 
-  /**
-   * Node drops a signal that it has caught but not yet delivered when the last listener goes. This stops the catching,
-   * so that one more turn of the loop delivers all there is.
-   */
-  suspend(): void {
-    for (const [signal, useOriginal] of this.isListening ? this.#originals : []) {
-      if (realProcess.listenerCount(signal) === 1 && !this.#suspended.has(signal))
-        this.#suspended.set(signal, useOriginal());
-    }
-  }
-
-  resume(): void {
-    if (this.#suspended.size === 0) return;
-    for (const [signal, override] of this.#suspended) if (realProcess.listenerCount(signal) > 0) override.restore();
-    this.#suspended.clear();
-  }
-
   stop(): void {
-    if (!this.isListening) return;
-    this.isListening = false;
+    if (!this.#isListening) return;
+    this.#isListening = false;
     for (const signal of FATAL_SIGNALS) {
       realProcess.off(signal, this.#listener);
       if (realProcess.listenerCount(signal) === 0) this.#originals.get(signal)?.();
     }
     this.#originals.clear();
-    this.resume();
   }
 }
 

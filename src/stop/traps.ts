@@ -2,14 +2,14 @@ import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { realProcess } from '../base/realm.js';
 import type { Loop } from '../base/waiting.js';
-import type { Override } from '../host/host.js';
+import type { Trap } from '../host/host.js';
 import { FATAL_SIGNALS, isFatal, type OnFatal, ownDispositions } from './fatal-signals.js';
 
 const CHECK_MS = 25;
 const LISTENER_EVENTS = ['newListener', 'removeListener'];
 
 /** Shared by blocking calls that nest. */
-const traps = new Map<NodeJS.Signals, Override>();
+const traps = new Map<NodeJS.Signals, Trap>();
 let users = 0;
 let caught: NodeJS.Signals | undefined;
 
@@ -30,7 +30,7 @@ export function trapFatalSignals(loop: Loop, onFatal: OnFatal): Cancel {
   const check = (): void => {
     stopChecking = loop.timer(CHECK_MS, check);
     for (const signal of FATAL_SIGNALS) {
-      if (traps.get(signal)?.isDefault()) disarm(signal);
+      if (traps.get(signal)?.hasCaught()) disarm(signal);
       else if (!traps.has(signal) && isFatal(signal)) traps.set(signal, dispositions.trap(signal));
     }
     report();
@@ -50,6 +50,6 @@ export function trapFatalSignals(loop: Loop, onFatal: OnFatal): Cancel {
 }
 
 function disarm(signal: NodeJS.Signals): void {
-  if (traps.get(signal)?.restore()) caught ??= signal;
+  if (traps.get(signal)?.remove()) caught ??= signal;
   traps.delete(signal);
 }

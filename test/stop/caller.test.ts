@@ -87,6 +87,13 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect(await caller.ended).toMatchObject({ code: 0, stdout: 'ready\nhandled\nalive\n' });
   });
 
+  test.runIf(!sync)('a handler that is added as the last command ends gets its signal', async () => {
+    expect(await play(args('handlesAtTheEnd', ['printf', ['unfinished']], { passThrough: false }))).toMatchObject({
+      code: 0,
+      stdout: 'handled\n',
+    });
+  });
+
   test.runIf(!sync)('signal-exit and we do not wait for each other', async () => {
     const caller = observe(NODE, args('withSignalExit', TREE));
     await caller.printed('ready');
@@ -114,7 +121,7 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect((await observe(NODE, [...flags, '-e', line, fromRoot('dist/cjs/index.js')]).ended).signal).toBe('SIGTERM');
   });
 
-  test.runIf(launcher === 'native')('no signal is lost between one quick command and the next', async () => {
+  test.runIf(sync && hasKoffi)('no signal is lost between one quick blocking call and the next', async () => {
     for (let attempt = 0; attempt < 12; attempt += 1) {
       const caller = observe(NODE, args('forever', ['true', []]));
       await caller.printed('ready');

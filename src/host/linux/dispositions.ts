@@ -1,5 +1,5 @@
 import os from 'node:os';
-import type { Override } from '../host.js';
+import type { Trap } from '../host.js';
 import type { LinuxLibc } from './libc.js';
 
 // struct sigaction, in glibc and musl alike: the handler, a 128-byte mask, then the flags.
@@ -11,19 +11,23 @@ const SA_RESETHAND = 0x8000_0000;
 let trapAction: Buffer | undefined;
 
 /** Notes what a signal does now, and returns how to make it do that again. */
-export function saveDisposition(libc: LinuxLibc, signal: NodeJS.Signals): () => Override {
+export function saveDisposition(libc: LinuxLibc, signal: NodeJS.Signals): () => void {
   const action = swap(libc, signal, null);
-  // A trap is gone by the time that this is used, and nobody would notice its signal any more.
+  // If our temporary handler is installed, save SIG_DFL. Restored later, that handler would swallow the signal.
   if (action.readBigUInt64LE() === trapActionOf(libc).readBigUInt64LE()) action.fill(0);
-  return () => override(libc, signal, action);
+  return () => swap(libc, signal, action);
 }
 
 /**
- * Notices a signal while JavaScript cannot run a handler. The handler is a C function that does nothing of note, and
- * the kernel resets the disposition on delivery, which we can see afterwards.
+ * Notices a signal while JavaScript cannot run a handler. The handler is libc's `getpid`, which is harmless, and
+ * SA_RESETHAND makes the kernel put SIG_DFL back on delivery, which we can see afterwards.
  */
-export function trapSignal(libc: LinuxLibc, signal: NodeJS.Signals): Override {
-  return override(libc, signal, trapActionOf(libc));
+export function trapSignal(libc: LinuxLibc, signal: NodeJS.Signals): Trap {
+  const earlier = swap(libc, signal, trapActionOf(libc));
+  return {
+    hasCaught: () => isDefault(swap(libc, signal, null)),
+    remove: () => isDefault(swap(libc, signal, earlier)),
+  };
 }
 
 function trapActionOf(libc: LinuxLibc): Buffer {
@@ -35,16 +39,12 @@ function trapActionOf(libc: LinuxLibc): Buffer {
   return trapAction;
 }
 
-function override(libc: LinuxLibc, signal: NodeJS.Signals, action: Buffer): Override {
-  const earlier = swap(libc, signal, action);
-  return {
-    isDefault: () => swap(libc, signal, null).readBigUInt64LE() === 0n,
-    restore: () => swap(libc, signal, earlier).readBigUInt64LE() === 0n,
-  };
+function isDefault(action: Buffer): boolean {
+  return action.readBigUInt64LE() === 0n;
 }
 
 function swap(libc: LinuxLibc, signal: NodeJS.Signals, next: Buffer | null): Buffer {
-  const previous = Buffer.allocUnsafe(ACTION_SIZE).fill(0);
+  const previous = Buffer.alloc(ACTION_SIZE);
   libc.sigaction(os.constants.signals[signal], next, previous);
   return previous;
 }
