@@ -5,7 +5,6 @@ import type { CaptureOptions, Encoding, OutputOf } from '../options/types.js';
 import { concealError } from '../output/conceal.js';
 import { currentScope, escapeFrame, runIn } from './scope.js';
 import { Session } from './session.js';
-import { speedUpLookups } from './speed-up.js';
 import type { CaptureReturn } from './types.js';
 
 type Ending = { value: unknown } | { error: unknown };
@@ -68,7 +67,6 @@ function open(plan: CapturePlan): Call {
     onTeeError: (error) => onThrow(concealError(error, plan.output.secrets)),
     onOverflow: (description) => onThrow(new RangeError(`The captured function ${description}`)),
   });
-  speedUpLookups();
   return call;
 }
 
