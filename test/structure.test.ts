@@ -6,6 +6,7 @@ import { fromRoot, read } from './support/index.js';
 
 const FLOORS = [
   'base',
+  'bundled threads',
   'host',
   'loop',
   'channels stop',

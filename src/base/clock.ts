@@ -1,7 +1,5 @@
-import timers from 'node:timers';
-import util from 'node:util';
 import { ignore } from './errors.js';
-import { realProcess } from './realm.js';
+import { realProcess, timers, util } from './node.js';
 
 export type Cancel = () => void;
 
@@ -33,7 +31,10 @@ export function sleep(ms: number): void {
 
 /** Node's own class. A DOM emulation replaces the global with one whose signals Node refuses. */
 export function nodeAbortController(): typeof AbortController {
-  return (util.transferableAbortController?.().constructor as typeof AbortController | undefined) ?? AbortController;
+  return (
+    (util.transferableAbortController?.().constructor as typeof AbortController | undefined) ??
+    globalThis.AbortController
+  );
 }
 
 interface Timers {
@@ -72,10 +73,3 @@ const wereFakedAtImport = [timers.setTimeout, timers.clearTimeout, timers.setImm
 
 /** Timers that run whatever a test has faked. */
 export const realTimers: Timers = wereFakedAtImport ? schedulerTimers() : plainTimers;
-
-/** Unique across processes and threads, even in a test that has mocked `Math.random`. */
-export function uniqueId(): string {
-  return [process.pid, process.uptime() * 1e9, Math.random() * 2 ** 48]
-    .map((n) => Math.floor(n).toString(36))
-    .join('-');
-}

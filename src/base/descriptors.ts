@@ -1,6 +1,5 @@
-import fs from 'node:fs';
-import os from 'node:os';
 import { isOutOfDescriptors } from './errors.js';
+import { fs, os } from './node.js';
 
 /** A descriptor that we opened. Closing twice is harmless, and never hits a number that has been reused. */
 export interface Descriptor {

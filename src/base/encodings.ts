@@ -1,5 +1,5 @@
-import util from 'node:util';
 import type { BufferCharset, Codec } from './bytes.js';
+import { util } from './node.js';
 
 const ALIASES = new Map<string, BufferCharset>([
   ['utf-8', 'utf8'],

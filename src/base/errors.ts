@@ -1,5 +1,4 @@
-import os from 'node:os';
-import util from 'node:util';
+import { os, util } from './node.js';
 
 export type CodedError = Error & { code?: string };
 

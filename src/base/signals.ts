@@ -1,5 +1,4 @@
-import os from 'node:os';
-import { realProcess } from './realm.js';
+import { os, realProcess } from './node.js';
 
 /** Taken now, before a test can spy on it. */
 const kill = realProcess.kill.bind(realProcess);

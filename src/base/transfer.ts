@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { sleep } from './clock.js';
 import { codeOf } from './errors.js';
+import { fs } from './node.js';
 
 /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
 export function readAvailable(fd: number, into: Buffer): number | undefined {

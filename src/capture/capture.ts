@@ -1,5 +1,5 @@
-import util from 'node:util';
 import { isThenable } from '../base/errors.js';
+import { util } from '../base/node.js';
 import { type CapturePlan, planCapture, requireFunction } from '../options/plan-capture.js';
 import type { CaptureOptions, Encoding, OutputOf } from '../options/types.js';
 import { concealError } from '../output/conceal.js';

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
-import { realProcess } from '../base/realm.js';
+import { streams } from '../base/node.js';
 import type { StreamName } from '../base/vocabulary.js';
 import { shadow, UNCHANGED } from './patch.js';
 
@@ -18,7 +18,7 @@ export class Twin {
 
   constructor(stream: Writable) {
     this.realState = Reflect.get(stream, '_writableState');
-    this.#writable = new (realProcess.getBuiltinModule('node:stream').Writable)({
+    this.#writable = new streams.Writable({
       highWaterMark: Number.MAX_SAFE_INTEGER,
       write: (bytes, _encoding, done) => {
         this.#bytes = bytes;

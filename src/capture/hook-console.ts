@@ -1,6 +1,5 @@
-import util from 'node:util';
 import type { Cancel } from '../base/clock.js';
-import { realProcess } from '../base/realm.js';
+import { realProcess, util } from '../base/node.js';
 import type { StreamName } from '../base/vocabulary.js';
 import { type Method, patch } from './patch.js';
 import { type Frame, route, type Scope } from './scope.js';

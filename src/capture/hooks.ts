@@ -1,5 +1,4 @@
-import asyncHooks from 'node:async_hooks';
-import { realProcess } from '../base/realm.js';
+import { asyncHooks, realProcess } from '../base/node.js';
 import { PASSIVE } from '../stop/fatal-signals.js';
 import { hookConsole } from './hook-console.js';
 import { hookStreams } from './hook-streams.js';

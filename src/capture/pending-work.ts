@@ -1,5 +1,5 @@
 import type { AsyncHook } from 'node:async_hooks';
-import asyncHooks from 'node:async_hooks';
+import { asyncHooks } from '../base/node.js';
 
 interface Resource {
   hasRef?(): boolean | undefined;

@@ -1,7 +1,7 @@
 import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore } from '../base/errors.js';
-import { lazy } from '../base/evaluate.js';
-import { isMainThread } from '../base/realm.js';
+import { lazy } from '../base/lazy.js';
+import { isMainThread } from '../base/node.js';
 import { writeFully } from '../base/transfer.js';
 import { STREAM_FDS, type StreamName } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';

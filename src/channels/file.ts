@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
+import { fs } from '../base/node.js';
 import { type Attempt, type Loop, retry } from '../base/waiting.js';
 import type { PipeUse, TempFile } from '../host/host.js';
 import { host } from '../host/index.js';

@@ -1,9 +1,8 @@
-import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { type Descriptor, O_NONBLOCK, openFile, owned } from '../base/descriptors.js';
 import { codedError, explained, ignore } from '../base/errors.js';
-import { isMainThread, realProcess } from '../base/realm.js';
+import { fs, isMainThread, realProcess, streams } from '../base/node.js';
 import { readAvailable } from '../base/transfer.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';
@@ -39,7 +38,7 @@ function readFifo(fifo: Descriptor, loop: Loop): Readable {
     stream.push(count === 0 ? null : Buffer.from(scratch.subarray(0, count)));
     return true;
   };
-  const stream = new (realProcess.getBuiltinModule('node:stream').Readable)({
+  const stream = new streams.Readable({
     read(): void {
       stopWaiting = loop.watch(fifo.fd, 'read', () => withScratch(attempt));
     },

@@ -1,5 +1,5 @@
-import util from 'node:util';
 import { messageOf } from '../base/errors.js';
+import { util } from '../base/node.js';
 import { isSignalName, signalName } from '../base/signals.js';
 import { misuse, wrongValue } from '../options/misuse.js';
 import { exitCodeRange, isExitCode } from '../options/rules.js';

@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
+import { fs } from '../base/node.js';
 import { writeFully } from '../base/transfer.js';
 import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { conceal } from '../output/conceal.js';

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import util from 'node:util';
 import { ignore, isThenable } from '../base/errors.js';
+import { util } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import type { Inlet } from '../channels/channel.js';
 import type { Sink } from '../channels/sinks.js';

@@ -1,7 +1,6 @@
-import runPathCode from 'text:npm-run-path';
+import { npmRunPath } from 'npm-run-path';
 import { isOpen } from '../base/descriptors.js';
 import { codedError, refuse } from '../base/errors.js';
-import { evaluate, lazy } from '../base/evaluate.js';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import { type Environment, exactKey, type Variables, variableOf } from '../host/environment.js';
 import { host } from '../host/index.js';
@@ -9,8 +8,6 @@ import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { emptyRecord } from '../options/shapes.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
-
-const runPathPackage = lazy(() => evaluate<typeof import('npm-run-path')>('npm-run-path', runPathCode()));
 
 const TERMINAL_TYPE = 'xterm-256color';
 /** Nobody is there to page through the output. */
@@ -35,7 +32,7 @@ export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): E
   Object.assign(changes, given);
   if (plan.preferLocal) {
     const { variableKey, defaultPath } = host().commands;
-    changes[variableKey(changes, 'PATH')] = runPathPackage().npmRunPath({
+    changes[variableKey(changes, 'PATH')] = npmRunPath({
       cwd: cwd ?? process.cwd(),
       path: variableOf(env, 'PATH', variableKey) ?? defaultPath,
       addExecPath: false,

@@ -1,5 +1,5 @@
 import { codedError, isUnsupported } from '../base/errors.js';
-import { realProcess } from '../base/realm.js';
+import { realProcess } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import { listVariables } from './environment.js';
 import { launchWithExeca } from './execa/launch.js';

@@ -1,7 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { messageOf } from '../base/errors.js';
-import { realProcess } from '../base/realm.js';
+import { fs, path, realProcess } from '../base/node.js';
 import { findPackage } from './packages.js';
 import { isDeno } from './runtime.js';
 

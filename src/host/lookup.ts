@@ -1,5 +1,4 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import { fs, path } from '../base/node.js';
 
 export interface Candidate {
   /** As the child must be given it, relative to its own directory. */

@@ -1,7 +1,4 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import url from 'node:url';
-import { realProcess } from '../base/realm.js';
+import { fs, path, realProcess, url } from '../base/node.js';
 
 /** The folder of a package that is installed beside this library, found without the application's loaders or mocks. */
 export function findPackage(name: string): string {

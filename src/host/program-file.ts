@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
 import { codeOf, isOutOfDescriptors } from '../base/errors.js';
+import { fs } from '../base/node.js';
 
 /** The error code with which running or entering it would be refused, if any. */
 export function accessError(location: string): string | undefined {

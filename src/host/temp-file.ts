@@ -1,9 +1,7 @@
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
-import { uniqueId } from '../base/clock.js';
 import { type Descriptor, openFile, type Pipe } from '../base/descriptors.js';
 import { explained } from '../base/errors.js';
+import { fs, os, path } from '../base/node.js';
+import { uniqueId } from '../base/unique-id.js';
 import type { TempFile } from './host.js';
 
 /** Each end has a position of its own. The caller removes the file. */

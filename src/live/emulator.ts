@@ -1,9 +1,8 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import type { IUnicodeVersionProvider, Terminal } from '@xterm/headless';
 import { type Cancel, realTimers } from '../base/clock.js';
 import { messageOf, refuse } from '../base/errors.js';
-import { evaluate, lazy } from '../base/evaluate.js';
+import { lazy } from '../base/lazy.js';
+import { fs, path, realProcess } from '../base/node.js';
 import type { TerminalSize } from '../base/vocabulary.js';
 import { findPackage } from '../host/packages.js';
 import { columnsOf } from '../output/text/columns.js';
@@ -24,14 +23,7 @@ const WIDTHS: IUnicodeVersionProvider = {
   },
 };
 
-const xterm = lazy(() =>
-  evaluate<typeof import('@xterm/headless')>('@xterm/headless', readXterm(), {
-    globals: {
-      setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
-      clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
-    },
-  }),
-);
+const xterm = lazy(loadXterm);
 
 /** Its answers to a program's questions come through `onData`. */
 export function createEmulator({ columns, rows }: TerminalSize): Terminal {
@@ -54,10 +46,21 @@ export function createEmulator({ columns, rows }: TerminalSize): Terminal {
   return terminal;
 }
 
-/** It is large, and of no use without koffi, so like koffi it stays a package of its own. */
-function readXterm(): string {
+/**
+ * It is large, and of no use without koffi, so like koffi it stays a package of its own. It is not required, because it
+ * draws from `setTimeout`, and must be given one that fake timers leave alone.
+ */
+function loadXterm(): typeof import('@xterm/headless') {
+  const scope = {
+    exports: {},
+    setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
+    clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
+  };
   try {
-    return fs.readFileSync(path.join(findPackage('@xterm/headless'), 'lib-headless/xterm-headless.js'), 'utf8');
+    const filename = path.join(findPackage('@xterm/headless'), 'lib-headless/xterm-headless.js');
+    const { compileFunction } = realProcess.getBuiltinModule('node:vm');
+    compileFunction(fs.readFileSync(filename, 'utf8'), Object.keys(scope), { filename })(...Object.values(scope));
+    return scope.exports as typeof import('@xterm/headless');
   } catch (error) {
     refuse('startTerminal', `it needs @xterm/headless, which did not load (${messageOf(error)})`);
   }

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { realProcess } from '../base/realm.js';
+import { streams } from '../base/node.js';
 import { planExec } from '../options/plan-exec.js';
 import { START_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, StartOptions } from '../options/types.js';
@@ -19,7 +19,7 @@ export function startExec<E extends Encoding = 'utf8'>(
 export async function startExec(...call: unknown[]): Promise<RunningCommand<string | Buffer>> {
   const site = captureCallSite(startExec);
   const plan = planExec(call, START_RULES);
-  const stdin = plan.stdin.from === 'handle' ? new (realProcess.getBuiltinModule('node:stream').PassThrough)() : null;
+  const stdin = plan.stdin.from === 'handle' ? new streams.PassThrough() : null;
   const { handle } = await startLive(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, site);
   return { ...handle, stdin };
 }

@@ -1,6 +1,6 @@
-import asyncHooks from 'node:async_hooks';
 import { beginWait, type Cancel, now, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
+import { asyncHooks } from '../base/node.js';
 import { type Attempt, type Direction, type Loop, retry } from '../base/waiting.js';
 import { host } from '../host/index.js';
 

@@ -1,7 +1,6 @@
-import asyncHooks from 'node:async_hooks';
 import { type Cancel, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
-import { realProcess } from '../base/realm.js';
+import { asyncHooks, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { divert, divertConsoleStream, Twin } from '../capture/divert.js';
 import { type Method, patch } from '../capture/patch.js';

@@ -1,7 +1,6 @@
-import util from 'node:util';
 import { type Cancel, now } from '../base/clock.js';
 import { codeOf, ignore, isUnsupported, refuse } from '../base/errors.js';
-import { isMainThread, realProcess } from '../base/realm.js';
+import { isMainThread, realProcess, util } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { Session } from '../capture/session.js';
 import { Faults } from '../exec/faults.js';

@@ -1,7 +1,6 @@
-import fs from 'node:fs';
 import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
-import { isMainThread, realProcess } from '../base/realm.js';
+import { fs, isMainThread, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Method, patch, shadow, UNCHANGED } from '../capture/patch.js';
 import { environmentOf } from '../exec/program.js';

@@ -1,9 +1,8 @@
-import fs from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
-import { lazy } from '../base/evaluate.js';
-import { realProcess } from '../base/realm.js';
+import { lazy } from '../base/lazy.js';
+import { fs, streams } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import { shadow, UNCHANGED } from '../capture/patch.js';
 import type { Inlet } from '../channels/channel.js';
@@ -27,7 +26,7 @@ export class ProgramStdin {
   constructor(plan: StdinPlan, loop: Loop, within: (fn: () => void) => void, onFailure: (error: unknown) => void) {
     this.#within = within;
     const input = inputOf(plan, loop);
-    const { Readable } = realProcess.getBuiltinModule('node:stream');
+    const { Readable } = streams;
     this.#stream = new Readable({ read: () => this.#onDemand() });
     const feeder = new InputFeeder(input, this.#inlet(), loop, onFailure);
     this.#feeder = feeder;
@@ -101,11 +100,7 @@ function inputOf(plan: StdinPlan, loop: Loop): Input {
 /** The public methods and getters of a Readable, and its state. */
 const readableMembers = lazy((): PropertyKey[] => {
   const names = new Set<PropertyKey>(['_readableState']);
-  for (
-    let from = realProcess.getBuiltinModule('node:stream').Readable.prototype;
-    Object.getPrototypeOf(from);
-    from = Object.getPrototypeOf(from)
-  ) {
+  for (let from = streams.Readable.prototype; Object.getPrototypeOf(from); from = Object.getPrototypeOf(from)) {
     for (const name of Reflect.ownKeys(from))
       if (name !== 'constructor' && !String(name).startsWith('_')) names.add(name);
   }

@@ -1,5 +1,6 @@
 // How options meet. Each by itself has been checked by its rule.
-import fs from 'node:fs';
+import type { BigIntStats } from 'node:fs';
+import { fs } from '../base/node.js';
 import { type OutputPlan, STREAM_NAMES, type StreamPlan, type TeeDestination } from '../base/vocabulary.js';
 import { misuse, show } from './misuse.js';
 import type { Encoding, OutputOptions } from './types.js';
@@ -43,7 +44,7 @@ export function checkInherited(plan: OutputPlan): void {
   }
 }
 
-function statsOf(target: TeeDestination): fs.BigIntStats | undefined {
+function statsOf(target: TeeDestination): BigIntStats | undefined {
   try {
     if (typeof target === 'string') return fs.statSync(target, { bigint: true });
     return typeof target === 'number' ? fs.fstatSync(target, { bigint: true }) : undefined;

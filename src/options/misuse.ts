@@ -1,4 +1,4 @@
-import util from 'node:util';
+import { util } from '../base/node.js';
 import { host } from '../host/index.js';
 
 /** Every misuse is this error, thrown before anything is started, opened or truncated. */

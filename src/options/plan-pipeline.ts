@@ -1,4 +1,4 @@
-import path from 'node:path';
+import { path } from '../base/node.js';
 import { wrongValue } from './misuse.js';
 import { type ExecPlan, planRun, planStage, type StagePlan } from './plan-exec.js';
 import { EXEC_RULES, type Rule, STAGE_RULES } from './rules.js';

@@ -1,10 +1,8 @@
 // These go by shape and not by `instanceof`, which fails across Jest's realms.
 
 import type { FileHandle } from 'node:fs/promises';
-import path from 'node:path';
 import type { Writable } from 'node:stream';
-import url from 'node:url';
-import util from 'node:util';
+import { path, url, util } from '../base/node.js';
 
 export function hasMethod(value: unknown, name: PropertyKey): boolean {
   return typeof value === 'object' && value !== null && typeof Reflect.get(value, name) === 'function';

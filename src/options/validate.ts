@@ -1,4 +1,4 @@
-import util from 'node:util';
+import { util } from '../base/node.js';
 import { conceal, concealError } from '../output/conceal.js';
 import { unknownOption, wrongValue } from './misuse.js';
 import { exitCodeRange, isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';

@@ -1,5 +1,5 @@
-import util from 'node:util';
 import { codeOf, messageOf } from '../base/errors.js';
+import { util } from '../base/node.js';
 import { escapeRegExp, redactText } from './text/redact.js';
 
 const withEscapes = new WeakMap<readonly string[], readonly string[]>();

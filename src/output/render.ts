@@ -1,5 +1,5 @@
-import buffer from 'node:buffer';
 import type { Codec } from '../base/bytes.js';
+import { buffer } from '../base/node.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Collected } from './collect.js';
 import { severedHead, unfinishedTail } from './text/characters.js';

@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { type Descriptor, O_NONBLOCK, openFile } from '../base/descriptors.js';
 import { codeOf } from '../base/errors.js';
+import { fs } from '../base/node.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import { host } from '../host/index.js';
 

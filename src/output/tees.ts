@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import { codeOf, explained } from '../base/errors.js';
+import { fs } from '../base/node.js';
 import type { OutputPlan, TeeDestination } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { DescriptorSink, type Sink, type SinkEvents, StreamSink } from '../channels/sinks.js';

@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
+import { fs } from '../base/node.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import { existing, isBareName } from '../host/lookup.js';
@@ -36,8 +36,6 @@ export function explainLaunchFailure(program: Program, error: unknown): Cause {
     const reason = `the arguments (${bytes} bytes) and environment are too long for the system; use input or a file`;
     return { ...notStarted(reason, code), program: 'unusable' };
   }
-  // execa asks for our own working directory, and so cannot start anything once that has been removed.
-  if (messageOf(error).includes('uv_cwd')) return notStarted("the caller's working directory no longer exists", code);
   const fault = code && Object.hasOwn(PROGRAM_FAULTS, code) && PROGRAM_FAULTS[code];
   if (fault) return explainCwd(program.cwd) ?? { ...notStarted(`${program.file} ${fault}`, code), program: 'unusable' };
   if (code !== 'ENOENT' && code !== 'EACCES' && code !== 'ENOTDIR') return explainSetupFailure(error);

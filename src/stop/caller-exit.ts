@@ -1,4 +1,4 @@
-import { realProcess } from '../base/realm.js';
+import { realProcess } from '../base/node.js';
 import { statusOfSignal } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';

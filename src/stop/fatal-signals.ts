@@ -1,4 +1,4 @@
-import { isMainThread, realProcess } from '../base/realm.js';
+import { isMainThread, realProcess } from '../base/node.js';
 import type { Dispositions } from '../host/host.js';
 import { host } from '../host/index.js';
 import { isDeno } from '../host/runtime.js';

@@ -1,5 +1,5 @@
-import { uniqueId } from '../base/clock.js';
-import { lazy } from '../base/evaluate.js';
+import { lazy } from '../base/lazy.js';
+import { uniqueId } from '../base/unique-id.js';
 
 /** Lists every run that a process descends from, so that a run inside a run is found by both. */
 export const MARKER_VARIABLE = 'CAPTURE_EXEC_RUNS';

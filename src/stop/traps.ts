@@ -1,6 +1,6 @@
 import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
-import { realProcess } from '../base/realm.js';
+import { realProcess } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import type { Trap } from '../host/host.js';
 import { FATAL_SIGNALS, isFatal, type OnFatal, ownDispositions } from './fatal-signals.js';

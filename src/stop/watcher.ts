@@ -1,8 +1,7 @@
 import reaperCode from 'text:./reaper.program.js';
-import path from 'node:path';
 import { type Cancel, realTimers } from '../base/clock.js';
 import { isOutOfDescriptors } from '../base/errors.js';
-import { isMainThread, realProcess } from '../base/realm.js';
+import { isMainThread, path, realProcess } from '../base/node.js';
 import type { ScannedTrees, WatcherProcess } from '../host/host.js';
 import { isDeno } from '../host/runtime.js';
 import type { StopPolicy } from './end-tree.js';
@@ -43,7 +42,7 @@ class Watcher {
     const { PATH = '/usr/bin:/bin', LD_LIBRARY_PATH } = process.env;
     const env = {
       inherits: false,
-      changes: { PATH, LD_LIBRARY_PATH, REAPER: reaperCode(), DENO_NO_UPDATE_CHECK: '1' },
+      changes: { PATH, LD_LIBRARY_PATH, REAPER: reaperCode, DENO_NO_UPDATE_CHECK: '1' },
     };
     const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evaluator()];
     this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });

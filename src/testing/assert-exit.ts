@@ -1,4 +1,4 @@
-import { realProcess } from '../base/realm.js';
+import { realProcess } from '../base/node.js';
 import type { ExecResult } from '../result/types.js';
 import { judgeExitCode } from './verdict.js';
 

@@ -48,11 +48,9 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect((await run(program)).failure.message).toContain('cannot be loaded; it may be built for another system');
   });
 
-  test("names the caller's own removed directory, where that is in the way", async () => {
+  test("the caller's own removed directory is not in the way", async () => {
     const input = { sync, call: ['true', []], options: { launcher }, folder: scratch() };
-    const { failure } = (await play(scenario('caller.js', 'inRemovedFolder', input))).report;
-    const message = "true could not start: the caller's working directory no longer exists";
-    expect(failure).toEqual(launcher === 'native' ? null : { kind: 'not-started', code: 'ENOENT', message });
+    expect((await play(scenario('caller.js', 'inRemovedFolder', input))).report).toMatchObject({ success: true });
   });
 
   test.runIf(!sync)('names a folder that may not be entered', async () => {

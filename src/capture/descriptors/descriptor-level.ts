@@ -1,7 +1,7 @@
 import { type Cancel, now, realTimers } from '../../base/clock.js';
 import { closePipe, type Pipe } from '../../base/descriptors.js';
 import { codedError, ignore, refuse } from '../../base/errors.js';
-import { realProcess } from '../../base/realm.js';
+import { isMainThread } from '../../base/node.js';
 import type { StreamName } from '../../base/vocabulary.js';
 import { DescriptorSink, type Sink } from '../../channels/sinks.js';
 import { host } from '../../host/index.js';
@@ -23,7 +23,7 @@ export type Forward = (stream: StreamOutput, bytes: Buffer, served?: Sink[]) => 
 
 /** Throws unless descriptors can be captured here and now. */
 export function checkDescriptorLevel(): void {
-  if (!realProcess.getBuiltinModule('node:worker_threads').isMainThread) {
+  if (!isMainThread) {
     refuse(FEATURE, "descriptors belong to the whole process, and this is a worker thread; use level: 'stream'");
   }
   host().descriptorControl(FEATURE);

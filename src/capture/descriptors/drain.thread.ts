@@ -1,8 +1,8 @@
 // The helper thread of a `Drainer`.
 
 import type { MessagePort } from 'node:worker_threads';
-import { serveJobs } from '../../base/serve-jobs.js';
 import { readAvailable, writeFully } from '../../base/transfer.js';
+import { serveJobs } from '../../threads/serve-jobs.js';
 import {
   CLOSED,
   type DrainedChunk,

@@ -1,10 +1,10 @@
 import drainThread from 'text:./drain.thread.js';
-import fs from 'node:fs';
 import { closePipe, type Pipe } from '../../base/descriptors.js';
-import { HelperThread, type ThreadJob } from '../../base/helper-thread.js';
+import { fs } from '../../base/node.js';
 import { withScratch } from '../../channels/source.js';
 import { PIPE_CAPACITY_LIMIT } from '../../host/host.js';
 import { host } from '../../host/index.js';
+import { HelperThread, type ThreadJob } from '../../threads/helper-thread.js';
 import {
   CLOSED,
   type DrainedChunk,

@@ -1,5 +1,5 @@
 import type { AsyncHook } from 'node:async_hooks';
-import asyncHooks from 'node:async_hooks';
+import { asyncHooks } from '../../base/node.js';
 import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../../base/vocabulary.js';
 import type { BorrowedDescriptor, DescriptorControl } from '../../host/host.js';
 import { type Frame, isWithin, type Redirection, type Scope } from '../scope.js';

@@ -1,20 +1,19 @@
 import launchThread from 'text:./launch.thread.js';
-import execaCode from 'text:execa';
 import { sleep } from '../../base/clock.js';
 import { codedError } from '../../base/errors.js';
-import { HelperThread } from '../../base/helper-thread.js';
 import { type Loop, retry } from '../../base/waiting.js';
+import { HelperThread } from '../../threads/helper-thread.js';
 import type { Child, Exit, LaunchEvents, LaunchRequest } from '../launcher.js';
-import type { LaunchTask, Started } from './launch.thread.js';
+import type { Started } from './launch.thread.js';
 
-const helper = new HelperThread<LaunchTask, Started | Exit>(launchThread);
+const helper = new HelperThread<LaunchRequest, Started | Exit>(launchThread);
 
 /**
  * The execa launcher for a blocking call. execaSync would give no pid and no chance to act before the command ends, so
- * no live output, no SIGKILL and no end to the tree. A helper thread starts the command and waits for it in its place.
+ * no live output, no SIGKILL and no end to the tree. A helper thread starts the command with child_process and waits for it.
  */
 export function launchWithExecaBlocking(request: LaunchRequest, loop: Loop, events: LaunchEvents): Child {
-  const job = helper.submit({ execaCode: execaCode(), request });
+  const job = helper.submit(request);
   let started = job.receive() as Started | undefined;
   while (started === undefined) {
     sleep(0.2);

@@ -1,22 +1,17 @@
 // The helper thread that starts a blocking call's command, and waits for it.
 
 import { codeOf, messageOf } from '../../base/errors.js';
-import { serveJobs } from '../../base/serve-jobs.js';
+import { serveJobs } from '../../threads/serve-jobs.js';
 import type { Exit, LaunchRequest } from '../launcher.js';
-import { startWithExeca } from './start.js';
-
-export interface LaunchTask {
-  execaCode: string;
-  request: LaunchRequest;
-}
+import { spawnChild } from './spawn.js';
 
 export type Started = { pid: number } | { pid?: undefined; message: string; code: string | undefined };
 
-serveJobs(({ execaCode, request }: LaunchTask, port) => {
+serveJobs((request: LaunchRequest, port) => {
   const report = (message: Started | Exit): void => port.postMessage(message);
   const fail = (error: unknown): void => report({ message: messageOf(error), code: codeOf(error) });
   try {
-    const child = startWithExeca(execaCode, request);
+    const child = spawnChild(request);
     if (child.pid === undefined) {
       child.once('error', fail);
     } else {

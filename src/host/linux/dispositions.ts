@@ -1,4 +1,4 @@
-import os from 'node:os';
+import { os } from '../../base/node.js';
 import type { Trap } from '../host.js';
 import type { LinuxLibc } from './libc.js';
 

@@ -1,5 +1,4 @@
-import util from 'node:util';
-import { isMainThread } from '../../base/realm.js';
+import { isMainThread, util } from '../../base/node.js';
 import { type Environment, exactKey, listVariables } from '../environment.js';
 import { isNode } from '../runtime.js';
 import type { LinuxLibc } from './libc.js';

@@ -1,7 +1,7 @@
 import type { Cancel } from '../../base/clock.js';
 import type { Descriptor } from '../../base/descriptors.js';
 import { refuse } from '../../base/errors.js';
-import { lazy } from '../../base/evaluate.js';
+import { lazy } from '../../base/lazy.js';
 import type { Host, Readiness, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
 import type { Koffi } from '../koffi.js';
 import { NATIVE_LAUNCHER, type Program } from '../launcher.js';

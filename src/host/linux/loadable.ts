@@ -1,5 +1,5 @@
-import fs from 'node:fs';
-import { lazy } from '../../base/evaluate.js';
+import { lazy } from '../../base/lazy.js';
+import { fs } from '../../base/node.js';
 import { readHead } from '../program-file.js';
 import { readProcFile } from './proc.js';
 

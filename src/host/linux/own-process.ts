@@ -1,7 +1,6 @@
 // What /proc says of this process. `Host` has the meaning of each.
 
-import buffer from 'node:buffer';
-import fs from 'node:fs';
+import { buffer, fs } from '../../base/node.js';
 import { hasControllingTerminal, jobserverDescriptors, namedDescriptors } from '../posix/own-process.js';
 import { descriptorsOf, hasProc, readProcFile, statFields, targetOf } from './proc.js';
 

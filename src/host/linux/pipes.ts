@@ -1,6 +1,5 @@
-import fs from 'node:fs';
 import { O_NONBLOCK, owned } from '../../base/descriptors.js';
-import { isMainThread } from '../../base/realm.js';
+import { fs, isMainThread } from '../../base/node.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { POSIX, pollDescriptors } from '../posix/libc.js';
 import type { LinuxLibc } from './libc.js';

@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import { isOutOfDescriptors } from '../../base/errors.js';
+import { fs } from '../../base/node.js';
 import type { ProcessEntry, ProcessTable } from '../host.js';
 import { denoAllows } from '../runtime.js';
 

@@ -1,7 +1,7 @@
-import fs from 'node:fs';
 import type { Cancel } from '../../base/clock.js';
 import { O_NONBLOCK, openFile } from '../../base/descriptors.js';
 import { ignore } from '../../base/errors.js';
+import { fs } from '../../base/node.js';
 import type { Loop } from '../../base/waiting.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 

@@ -1,6 +1,5 @@
-import fs from 'node:fs';
 import { type Descriptor, openFile, owned } from '../../base/descriptors.js';
-import { isMainThread } from '../../base/realm.js';
+import { fs, isMainThread } from '../../base/node.js';
 import { trySignal } from '../../base/signals.js';
 import type { WatcherProcess } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';

@@ -1,8 +1,6 @@
-import fs from 'node:fs';
-import os from 'node:os';
-import path from 'node:path';
 import { closePipe, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
 import { isOutOfDescriptors } from '../../base/errors.js';
+import { fs, os, path } from '../../base/node.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { openAll } from '../open-all.js';
 import { denoAllows } from '../runtime.js';

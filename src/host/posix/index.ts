@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { refuse } from '../../base/errors.js';
-import { lazy } from '../../base/evaluate.js';
+import { lazy } from '../../base/lazy.js';
+import { fs } from '../../base/node.js';
 import { trySignal } from '../../base/signals.js';
 import { readAvailable } from '../../base/transfer.js';
 import type { Host, ScannedTrees } from '../host.js';

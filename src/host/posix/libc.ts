@@ -1,6 +1,6 @@
-import os from 'node:os';
 import { errorFromErrno, refuse } from '../../base/errors.js';
-import { lazy } from '../../base/evaluate.js';
+import { lazy } from '../../base/lazy.js';
+import { os } from '../../base/node.js';
 import type { Readiness } from '../host.js';
 import { type Koffi, koffiMissing, loadKoffi } from '../koffi.js';
 

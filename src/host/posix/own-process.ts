@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import { isOpen, O_NONBLOCK, openFile } from '../../base/descriptors.js';
+import { fs } from '../../base/node.js';
 
 export function hasControllingTerminal(): boolean {
   try {

@@ -1,6 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { codedError } from '../../base/errors.js';
+import { fs, path } from '../../base/node.js';
 import { exactKey, variableOf } from '../environment.js';
 import type { LaunchRequest, Program } from '../launcher.js';
 import { type Candidate, existing, locate } from '../lookup.js';

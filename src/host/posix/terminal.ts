@@ -1,8 +1,6 @@
-import fs from 'node:fs';
-import os from 'node:os';
 import { type Descriptor, O_NONBLOCK, openFile, owned, type Pipe } from '../../base/descriptors.js';
 import { codeOf, explained } from '../../base/errors.js';
-import { isMainThread } from '../../base/realm.js';
+import { fs, isMainThread, os } from '../../base/node.js';
 import type { TerminalSettings, TerminalSize } from '../../base/vocabulary.js';
 import type { PseudoTerminal } from '../host.js';
 import { type Libc, POSIX, pollDescriptors } from './libc.js';

@@ -1,16 +1,9 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import treeKillCode from 'text:tree-kill';
-import { evaluate, lazy } from '../../base/evaluate.js';
+import treeKill from 'tree-kill';
+import { fs, path } from '../../base/node.js';
 import type { ProcessTable } from '../host.js';
 import { findProcessTable } from '../process-table.js';
 import { denoAllows } from '../runtime.js';
-import { childProcess } from '../utility.js';
 import { psTable } from './ps.js';
-
-const treeKillPackage = lazy(() =>
-  evaluate<typeof import('tree-kill')>('tree-kill', treeKillCode(), { modules: { child_process: childProcess() } }),
-);
 
 /** The process table. Where that is `ps`, tree-kill sends the first signal. */
 export function tableWithTreeKill(): ProcessTable {
@@ -21,7 +14,7 @@ export function tableWithTreeKill(): ProcessTable {
 function signalWithTreeKill(roots: number[], signal: NodeJS.Signals, onSent: () => void): boolean {
   if (roots.length === 0 || !treeKillCanRun()) return false;
   let pending = roots.length;
-  for (const pid of roots) treeKillPackage()(pid, signal, () => --pending === 0 && onSent());
+  for (const pid of roots) treeKill(pid, signal, () => --pending === 0 && onSent());
   return true;
 }
 

@@ -1,19 +1,18 @@
-import fs from 'node:fs';
 import { requireSpareDescriptors } from '../../base/descriptors.js';
 import { codedError, ignore } from '../../base/errors.js';
+import { childProcess, fs } from '../../base/node.js';
 import { exactKey, listVariables } from '../environment.js';
 import type { WatcherProcess } from '../host.js';
 import type { Program } from '../launcher.js';
 import { denoAllows } from '../runtime.js';
 import { openUnnamedFile } from '../temp-file.js';
-import { childProcess } from '../utility.js';
 
 export function startPortableWatcher({ file, args, cwd, env }: Program): WatcherProcess {
   if (!denoAllows('run') || !denoAllows('write')) throw codedError("Deno's permissions forbid it", 'ERR_ACCESS_DENIED');
   const ledger = openUnnamedFile(0);
   try {
     requireSpareDescriptors();
-    const child = childProcess().spawn(file, args, {
+    const child = childProcess.spawn(file, args, {
       cwd,
       env: listVariables(env, exactKey),
       detached: true,

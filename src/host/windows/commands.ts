@@ -1,6 +1,5 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { codedError } from '../../base/errors.js';
+import { fs, path } from '../../base/node.js';
 import type { Environment } from '../environment.js';
 import type { CommandRules } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';
@@ -101,12 +100,14 @@ function direct(file: string, request: LaunchRequest): LaunchRequest {
   const head = /\.exe$/i.test(file) ? readHead(file).toString('latin1', 0, 2) : '';
   // A program that may not be read can still be run, and only Windows can say what a link leads to.
   if (head !== '' && head !== 'MZ') throw codedError('not a program', 'ENOEXEC');
-  const switches = request.args.slice(0, -1);
-  const isShellLine =
-    /^cmd\.exe$/i.test(path.basename(file)) && /^(?:\/\S+ )*\/s (?:\/\S+ )*\/c$/i.test(switches.join(' '));
-  if (!isShellLine) return { ...request, file, argv0: request.file };
+  if (!/^cmd\.exe$/i.test(path.basename(file))) return { ...request, file, argv0: request.file };
+  // /q keeps cmd.exe from echoing the lines of a batch file into the output.
+  const args = ['/q', ...request.args];
+  const switches = args.slice(0, -1);
+  if (!/^(?:\/\S+ )*\/s (?:\/\S+ )*\/c$/i.test(switches.join(' ')))
+    return { ...request, file, argv0: request.file, args };
   // Under /s, cmd.exe takes off these quotes and leaves the rest as it is.
-  return { ...request, file, argv0: `"${file}"`, args: [...switches, `"${request.args.at(-1)}"`], isVerbatim: true };
+  return { ...request, file, argv0: `"${file}"`, args: [...switches, `"${args.at(-1)}"`], isVerbatim: true };
 }
 
 function throughCmd(file: string, request: LaunchRequest): LaunchRequest {
@@ -115,8 +116,8 @@ function throughCmd(file: string, request: LaunchRequest): LaunchRequest {
   }
   const cmd = systemProgram('cmd.exe');
   const line = [file, ...request.args].map(quoteForBatch).join(' ');
-  const args = ['/e:on', '/v:off', '/d', '/s', '/c', `"${line}"`];
-  if (`"${cmd}" /q ${args.join(' ')}`.length > LONGEST_BATCH_LINE) {
+  const args = ['/q', '/e:on', '/v:off', '/d', '/s', '/c', `"${line}"`];
+  if (`"${cmd}" ${args.join(' ')}`.length > LONGEST_BATCH_LINE) {
     throw new UnusableProgram(`a batch file's command line cannot pass ${LONGEST_BATCH_LINE} characters`, 'E2BIG');
   }
   return { ...request, file: cmd, argv0: `"${cmd}"`, args, isVerbatim: true };

@@ -1,4 +1,4 @@
-import path from 'node:path';
+import { path } from '../../base/node.js';
 import { type Environment, type Variables, variableOf } from '../environment.js';
 
 /** Windows ignores the case of a variable's name. */

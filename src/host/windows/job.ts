@@ -1,5 +1,5 @@
 import { ignore } from '../../base/errors.js';
-import { lazy } from '../../base/evaluate.js';
+import { lazy } from '../../base/lazy.js';
 import { trySignal } from '../../base/signals.js';
 import type { Job } from '../host.js';
 import { loadKoffi } from '../koffi.js';

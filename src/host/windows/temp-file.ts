@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import { type Descriptor, openFile } from '../../base/descriptors.js';
+import { fs } from '../../base/node.js';
 import type { TempFile } from '../host.js';
 import { createTempFile } from '../temp-file.js';
 

@@ -1,5 +1,5 @@
-import buffer from 'node:buffer';
 import { type BufferCharset, firstBytes, isBufferCharset, NOTHING } from '../../base/bytes.js';
+import { buffer } from '../../base/node.js';
 import { unfinishedTail } from './characters.js';
 import { createLegacyDecoder } from './legacy-decode.js';
 

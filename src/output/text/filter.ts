@@ -1,5 +1,5 @@
-import buffer from 'node:buffer';
 import { type BufferCharset, filteredCharset } from '../../base/bytes.js';
+import { buffer } from '../../base/node.js';
 import { BufferDecoder, createDecoder, type Decoder } from './decode.js';
 
 /** Changes text as it arrives. It may hold some back, until the `last` push. */

@@ -1,6 +1,7 @@
-import util from 'node:util';
+import type { TextDecoder } from 'node:util';
 import { NOTHING } from '../../base/bytes.js';
 import { UPPER_HALVES } from '../../base/encodings.js';
+import { util } from '../../base/node.js';
 import type { Decoder } from './decode.js';
 
 const SAFE_BATCH = 4;
@@ -23,8 +24,8 @@ function tableDecoder(upperHalf: string): Decoder {
 /** Always decodes with `stream`: without it, some Node versions read Windows-1252 as ISO 8859-1. */
 class WhatwgDecoder implements Decoder {
   invalid = false;
-  readonly #lenient: util.TextDecoder;
-  readonly #strict: util.TextDecoder;
+  readonly #lenient: TextDecoder;
+  readonly #strict: TextDecoder;
   #held = NOTHING;
 
   constructor(charset: string) {

@@ -1,4 +1,4 @@
-import buffer from 'node:buffer';
+import { buffer } from '../../base/node.js';
 
 const CARRIAGE_RETURN = 13;
 

@@ -1,9 +1,6 @@
-import stripAnsiCode from 'text:strip-ansi';
-import { evaluate, lazy } from '../../base/evaluate.js';
+import stripAnsi from 'strip-ansi';
 import { LONGEST_SEQUENCE } from './escapes.js';
 import type { TextFilter } from './filter.js';
-
-const stripAnsiPackage = lazy(() => evaluate<typeof import('strip-ansi')>('strip-ansi', stripAnsiCode()));
 
 /** These begin control strings too, but are far more often wrongly decoded text, which must not be swallowed. */
 const EIGHT_BIT_INTRODUCER = /[\x90\x98\x9d-\x9f]/;
@@ -21,13 +18,12 @@ const OPENINGS = [
 
 /** strip-ansi works on whole text; this holds back a sequence until its end has come. */
 export class AnsiStripper implements TextFilter {
-  readonly #stripSequences = stripAnsiPackage().default;
   readonly #openings = new RegExp(OPENINGS, 'g');
   #held = '';
 
   /** Some terminals switch character sets by these two controls, which `tput sgr0` then prints. */
   #strip(text: string): string {
-    return this.#stripSequences(text).replace(/[\x0e\x0f]/g, '');
+    return stripAnsi(text).replace(/[\x0e\x0f]/g, '');
   }
 
   push(chunk: string, last: boolean): string {

@@ -1,7 +1,7 @@
 import type { MessagePort } from 'node:worker_threads';
-import { requireSpareDescriptors } from './descriptors.js';
-import { codedError, explained, ignore } from './errors.js';
-import { realProcess } from './realm.js';
+import { requireSpareDescriptors } from '../base/descriptors.js';
+import { codedError, explained, ignore } from '../base/errors.js';
+import { workerThreads } from '../base/node.js';
 import { OPEN_JOBS, READY, RETIRED, TOTAL_JOBS } from './serve-jobs.js';
 
 export interface ThreadJob<Message> {
@@ -13,17 +13,17 @@ export interface ThreadJob<Message> {
 
 const START_TIMEOUT_MS = 30_000;
 
-/** A thread that works while this one is blocked. `source` gives the text of a module that calls `serveJobs`. */
+/** A thread that works while this one is blocked. `source` is the text of a module that calls `serveJobs`. */
 export class HelperThread<Task, Message> {
-  readonly #source: () => string;
+  readonly #source: string;
   #thread: { state: Int32Array; post(task: Task, port: MessagePort): void } | undefined;
 
-  constructor(source: () => string) {
+  constructor(source: string) {
     this.#source = source;
   }
 
   submit(task: Task): ThreadJob<Message> {
-    const { MessageChannel, receiveMessageOnPort } = realProcess.getBuiltinModule('node:worker_threads');
+    const { MessageChannel, receiveMessageOnPort } = workerThreads;
     if (this.#thread === undefined || !claim(this.#thread.state)) this.#thread = this.#start();
     const { state, post } = this.#thread;
     const { port1, port2 } = new MessageChannel();
@@ -42,7 +42,7 @@ export class HelperThread<Task, Message> {
   }
 
   #start(): { state: Int32Array; post(task: Task, port: MessagePort): void } {
-    const { Worker } = realProcess.getBuiltinModule('node:worker_threads');
+    const { Worker } = workerThreads;
     const state = new Int32Array(new SharedArrayBuffer(12));
     state[OPEN_JOBS] = 1;
     try {
@@ -50,7 +50,7 @@ export class HelperThread<Task, Message> {
       // No flags, so that the caller's preloads and loaders do not run again; no stdio, so that none is piped to ours.
       const options = { eval: true, workerData: state, execArgv: [], stdout: true, stderr: true };
       const env = { ...process.env, NODE_OPTIONS: '' };
-      const worker = new Worker(this.#source(), { ...options, env }).on('error', ignore);
+      const worker = new Worker(this.#source, { ...options, env }).on('error', ignore);
       worker.unref();
       if (Atomics.wait(state, READY, 0, START_TIMEOUT_MS) === 'timed-out') throw codedError('no answer', 'ETIMEDOUT');
       return { state, post: (task, port) => worker.postMessage({ task, port }, [port]) };

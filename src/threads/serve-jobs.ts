@@ -1,5 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { realProcess } from './realm.js';
+import { workerThreads } from '../base/node.js';
 
 /** Places in the state that a helper thread shares with its owner. */
 export const [OPEN_JOBS, TOTAL_JOBS, READY] = [0, 1, 2];
@@ -9,7 +9,7 @@ const IDLE_CHECK_MS = 100;
 
 /** The helper thread's side of a `HelperThread`. It leaves when idle, and takes its descriptors with it. */
 export function serveJobs<Task>(serve: (task: Task, port: MessagePort) => void): void {
-  const { parentPort, workerData } = realProcess.getBuiltinModule('node:worker_threads');
+  const { parentPort, workerData } = workerThreads;
   const state: Int32Array = workerData;
   parentPort?.on('message', ({ task, port }: { task: Task; port: MessagePort }) => serve(task, port));
   let seen = 0;

@@ -1,19 +1,37 @@
-// Builds dist/esm and dist/cjs: one file an entry point, because each extra file costs start-up time.
+// Builds dist/esm, dist/cjs and the command line, each entry point as one file with a source map.
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { builtins, packagesTakenIn, textForEsbuild } from './text-modules.js';
+import { packageImports, TARGET, textModules } from './plugins.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-// Less to parse at each start. Names stay, and lines stay short, so that stack traces can be read.
-const COMPACT = { minifyWhitespace: true, lineLimit: 200 };
+/** The folders of the bundled packages, whose licences must ship. */
+const bundled = new Set();
 
 async function bundle(options) {
-  const common = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning', ...COMPACT };
-  await build({ ...common, plugins: [builtins, textForEsbuild], ...options });
+  const { metafile } = await build({
+    ...TARGET,
+    sourcemap: true,
+    metafile: true,
+    plugins: [textModules, packageImports],
+    inject: ['src/bundled/globals.ts'],
+    ...options,
+  });
+  for (const input of Object.keys(metafile.inputs)) {
+    const [folder] = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? [];
+    if (folder) bundled.add(folder);
+  }
+  for (const output of Object.keys(metafile.outputs)) if (output.endsWith('.map')) dropOwnSources(output);
+}
+
+/** src is in the package, so a map holds only the text of the bundled packages. */
+function dropOwnSources(file) {
+  const map = JSON.parse(readFileSync(file, 'utf8'));
+  map.sourcesContent = map.sourcesContent.map((text, at) => (/^(?:\.\.\/)+src\//.test(map.sources[at]) ? null : text));
+  writeFileSync(file, JSON.stringify(map));
 }
 
 function noticeOf(folder) {
@@ -26,9 +44,8 @@ function noticeOf(folder) {
 
 rmSync('dist', { recursive: true, force: true });
 for (const [format, define] of Object.entries({ esm: {}, cjs: { 'import.meta.url': 'undefined' } })) {
-  const common = { format, define, outdir: `dist/${format}`, outbase: 'src' };
-  await bundle({ ...common, entryPoints: ['src/index.ts'] });
-  await bundle({ ...common, entryPoints: ['src/testing/matchers.ts'] });
+  const entryPoints = ['src/index.ts', 'src/testing/matchers.ts'];
+  await bundle({ entryPoints, format, define, outdir: `dist/${format}`, outbase: 'src' });
 }
 await bundle({
   entryPoints: { cli: 'src/cli/main.ts' },
@@ -39,7 +56,7 @@ await bundle({
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 });
 
-const notices = [...packagesTakenIn].sort().map(noticeOf);
+const notices = [...bundled].sort().map(noticeOf);
 writeFileSync(
   'dist/THIRD-PARTY-NOTICES.txt',
   ['The files in this folder include these packages.\n', ...notices].join('\n----\n\n'),
@@ -47,5 +64,5 @@ writeFileSync(
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--outDir', 'dist/esm'], { stdio: 'inherit' });
-cpSync('dist/esm', 'dist/cjs', { recursive: true, filter: (path) => !path.endsWith('.js') });
+cpSync('dist/esm', 'dist/cjs', { recursive: true, filter: (path) => !/\.(?:js|map)$/.test(path) });
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
