@@ -7,11 +7,11 @@ const withOurs = (options) => async () => {
   return async (file, args) => (await captureExec(file, args, options)).stdout;
 };
 
-const withExecFile = (encoding) => async () => {
+const withExecFile = (encoding, options) => async () => {
   const { execFile } = await import('node:child_process');
   return (file, args) =>
     new Promise((resolve, reject) => {
-      execFile(file, args, { encoding, maxBuffer: NO_LIMIT }, (error, stdout) =>
+      execFile(file, args, { encoding, maxBuffer: NO_LIMIT, ...options }, (error, stdout) =>
         error ? reject(error) : resolve(stdout),
       );
     });
@@ -57,6 +57,38 @@ export const sync = {
   },
 };
 
+const LIMITS = { cwd: '/', timeout: 10_000 };
+
+export const withLimits = { 'capture-exec': withOurs(LIMITS), child_process: withExecFile('utf8', LIMITS) };
+
+export async function tinyexecWithLimits() {
+  const { x } = await import('tinyexec');
+  return async (file, args) =>
+    (await x(file, args, { timeout: LIMITS.timeout, nodeOptions: { cwd: LIMITS.cwd } })).stdout;
+}
+
+export const syncOnExeca = {
+  async 'capture-exec'() {
+    const { captureExecSync } = await import('capture-exec');
+    return (file, args) => captureExecSync(file, args, { launcher: 'execa' }).stdout;
+  },
+  async execa() {
+    const { execaSync } = await import('execa');
+    return (file, args) => execaSync(file, args, { stripFinalNewline: false }).stdout;
+  },
+};
+
+const withOurDefaults = (defaults) => async () => {
+  const { captureExec } = (await import('capture-exec')).withDefaults(defaults);
+  return async (file, args) => (await captureExec(file, args)).stdout;
+};
+
+const SECRETS = Array.from({ length: 100 }, (_, index) =>
+  Buffer.from(`${index * 7919} is a secret of some length`).toString('base64'),
+);
+
+export const withSecrets = { 'capture-exec': withOurDefaults({ redact: SECRETS }), 'no secrets': withOurDefaults({}) };
+
 const iterating = (load) => async () => {
   const linesOf = await load();
   return async (file, args, onLine) => {
@@ -83,6 +115,16 @@ export const lines = {
     // Its iterator over both streams runs out of heap on this many lines.
     return (file, args) => spawn(file, args).stdout;
   }),
+};
+
+export const lineIterators = {
+  async 'capture-exec'() {
+    const { startExec } = await import('capture-exec');
+    return async (file, args, onLine) => {
+      for await (const { line } of (await startExec(file, args)).lines()) onLine(line);
+    };
+  },
+  readline: lines.child_process,
 };
 
 export const pipelines = {
@@ -126,17 +168,6 @@ export const inProcess = {
       return hook.output;
     };
   },
-};
-
-const decode = (bytes) => new TextDecoder().decode(bytes);
-
-/** Each runs in its own runtime (see index.js), and like us takes both streams and the exit code. */
-export const runtimes = {
-  'Bun.spawn': async () => async (file, args) => {
-    const child = Bun.spawn([file, ...args], { stderr: 'pipe' });
-    return (await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]))[0];
-  },
-  'Deno.Command': async () => async (file, args) => decode((await new Deno.Command(file, { args }).output()).stdout),
 };
 
 export const terminals = {

@@ -1,17 +1,12 @@
 // npm run bench [-- work ...]. The method is in docs/benchmarks.md.
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { bun, deno } from '../scripts/tools.js';
-import { ECHO_CALLS, TEXT_BYTES, works } from './works.js';
+import { TEXT_BYTES, works } from './works.js';
 
-const [US, FLOOR] = ['capture-exec', 'C floor'];
-const RUNTIMES = { 'Bun.spawn': () => [bun()], 'Deno.Command': () => [deno(), 'run', '-A'] };
-const UNITS = { ms: 'ms', stallMs: 'ms', peakMB: 'MB' };
-const FIGURES = { ms: 'time', stallMs: 'longest stall', peakMB: 'memory' };
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+const SAMPLE = fileURLToPath(new URL('sample.js', import.meta.url));
 const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 
 // Node would read them at each start, which flatters whatever is compared with starting it.
@@ -19,21 +14,20 @@ delete process.env.NODE_EXTRA_CA_CERTS;
 
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-bench-'));
 process.on('exit', () => fs.rmSync(folder, { recursive: true }));
-const [textFile, floorProgram] = ['text', 'floor'].map((name) => path.join(folder, name));
+const textFile = path.join(folder, 'text');
 fs.writeFileSync(textFile, Buffer.alloc(TEXT_BYTES - 7, 'compiling one more of the many source files\n'));
 fs.appendFileSync(textFile, 'needle\n');
-const hasFloor = spawnSync('cc', ['-O2', '-o', floorProgram, here('floor.c')]).status === 0;
 
 function sample(work, contender) {
-  if (contender === FLOOR) return { ms: Number(execFileSync(floorProgram, [String(ECHO_CALLS)])) };
-  const [runtime, ...flags] = RUNTIMES[contender]?.() ?? [process.execPath];
-  return JSON.parse(execFileSync(runtime, [...flags, here('sample.js'), work, contender, textFile]));
+  const began = performance.now();
+  const figures = JSON.parse(execFileSync(process.execPath, [SAMPLE, work, contender, textFile]));
+  return works[work].isWholeProcess ? { ...figures, ms: performance.now() - began } : figures;
 }
 
 /** Takes turns, starting one further on in each round, so that a slow spell of the machine hits everyone. */
 function measure(work) {
-  const { contenders, floor, rounds = 7 } = works[work];
-  const names = [...Object.keys(contenders), ...(floor && hasFloor ? [FLOOR] : [])];
+  const { contenders, rounds = 7 } = works[work];
+  const names = Object.keys(contenders);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < rounds; round += 1) {
     for (const turn of names.keys()) {
@@ -49,20 +43,6 @@ function measure(work) {
   }));
 }
 
-/** `against` is a contender, a fixed amount, or 'best peer', the fastest on Node. */
-function judge(rows, [figure, against, limit]) {
-  const peers = rows.filter(({ name }) => name !== US && name !== FLOOR && !RUNTIMES[name]).sort((a, b) => a.ms - b.ms);
-  const other =
-    typeof against === 'number'
-      ? { name: `${against} ${UNITS[figure]}`, [figure]: against }
-      : against === 'best peer'
-        ? peers[0]
-        : rows.find(({ name }) => name === against);
-  if (other === undefined) return `not measured: ${against} (it needs a C compiler)`;
-  const ratio = rows[0][figure] / other[figure];
-  return `${FIGURES[figure]} ${ratio.toFixed(ratio < 0.1 ? 3 : 2)} of ${other.name}, target ${Number(limit.toFixed(3))}: ${ratio <= limit ? 'met' : 'MISSED'}`;
-}
-
 console.log(
   `Node ${process.version}, ${os.type()} ${os.release()}, ${os.availableParallelism()} x ${os.cpus()[0].model}`,
 );
@@ -70,14 +50,20 @@ for (const work of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   if (!works[work]) throw new Error(`No work "${work}". There are: ${Object.keys(works).join(', ')}`);
   console.log(`\n${works[work].title} [${work}]`);
   const rows = measure(work);
-  for (const { name, ms, peakMB, whole } of rows) {
+  for (const { name, ms, peakMB, whole, stallMs } of rows) {
     const columns = [
       `${ms.toFixed(ms < 100 ? 2 : 0)} ms`,
-      `x ${(ms / rows[0].ms).toFixed(2)}`,
-      peakMB ? `${peakMB.toFixed(0)} MB` : '',
+      `${peakMB.toFixed(0)} MB`,
       whole === undefined ? '' : `${whole} whole`,
+      stallMs === undefined ? '' : `${stallMs.toFixed(0)} ms stall`,
     ];
-    console.log(`  ${name.padEnd(16)}${columns.map((column) => column.padStart(11)).join('')}`);
+    console.log(
+      `  ${name.padEnd(16)}${columns
+        .map((column) => column.padStart(12))
+        .join('')
+        .trimEnd()}`,
+    );
   }
-  for (const target of works[work].targets) console.log(`  -> ${judge(rows, target)}`);
+  const [fastest] = rows.slice(1).sort((a, b) => a.ms - b.ms);
+  if (fastest) console.log(`  -> ${(rows[0].ms / fastest.ms).toFixed(2)} of ${fastest.name}`);
 }

@@ -2,9 +2,8 @@
 import { works } from './works.js';
 
 const [name, contender, file] = process.argv.slice(2);
-const { contenders, measure, loadsItself } = works[name];
-const load = contenders[contender];
-const found = await measure(loadsItself ? load : await load(), file);
+const { contenders, measure } = works[name];
+const found = await measure(await contenders[contender](), file);
 console.log(
   JSON.stringify({
     ...(typeof found === 'number' ? { ms: found } : found),

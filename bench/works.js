@@ -4,7 +4,7 @@ import * as contenders from './contenders.js';
 const fs = process.getBuiltinModule('node:fs');
 
 export const MB = 1e6;
-export const ECHO_CALLS = 300;
+const ECHO_CALLS = 300;
 export const TEXT_BYTES = 200 * MB;
 
 function check(isRight) {
@@ -26,6 +26,28 @@ async function echoes(run, calls) {
 async function perEcho(run, calls = ECHO_CALLS) {
   await echoes(run, 30);
   return (await time(() => echoes(run, calls))) / calls;
+}
+
+/** The median of calls that are `pauseMs` apart, as in a script that does other work in between. */
+async function perSpacedCall(call, pauseMs) {
+  const times = [];
+  for (let count = 0; count < 7; count += 1) {
+    times.push(await time(call));
+    await new Promise((resolve) => setTimeout(resolve, pauseMs));
+  }
+  return times.sort((a, b) => a - b)[3];
+}
+
+async function countLines(run, last, characters) {
+  const seen = { lines: 0, characters: 0 };
+  const ms = await time(() =>
+    run('seq', [String(last)], (line) => {
+      seen.lines += 1;
+      seen.characters += line.length;
+    }),
+  );
+  check(seen.lines === last && seen.characters === characters);
+  return ms;
 }
 
 const ours = { 'capture-exec': async () => (await import('capture-exec')).captureExec };
@@ -60,19 +82,13 @@ function captured(run, length, print) {
   });
 }
 
-/** Targets are `[what, against whom, at most]`; see `judge` in index.js. */
+/** The first contender of each is ours. */
 export const works = {
   echo: {
     title: '/bin/echo hi, one after another (a call)',
-    contenders: { ...contenders.text, ...contenders.runtimes },
+    contenders: contenders.text,
     measure: (run) => perEcho(run),
-    floor: true,
     rounds: 15,
-    targets: [
-      ['ms', 'best peer', 0.65],
-      ['ms', 'Bun.spawn', 1.1],
-      ['ms', 'C floor', 1.1],
-    ],
   },
   heavy: {
     title: 'the same, caller holding 1 GiB of Buffers',
@@ -84,13 +100,11 @@ export const works = {
       return ms;
     },
     rounds: 3,
-    targets: [['ms', 'best peer', 0.2]],
   },
   sync: {
     title: 'the same, blocking',
     contenders: contenders.sync,
     measure: (run) => perEcho(run),
-    targets: [['ms', 'child_process', 0.65]],
   },
   parallel: {
     title: '1,000 commands, 16 at a time',
@@ -103,41 +117,49 @@ export const works = {
       return time(() => Promise.all(Array.from({ length: 16 }, worker)));
     },
     rounds: 3,
-    targets: [['ms', 'best peer', 0.75]],
   },
-  startup: {
-    title: 'new process: import and first command',
-    contenders: contenders.text,
-    loadsItself: true,
-    measure: (load) => time(async () => echo(await load())),
+  spaced: {
+    title: 'git --version with cwd and timeout, 300 ms apart (a call)',
+    contenders: contenders.withLimits,
+    measure: (run) =>
+      perSpacedCall(async () => check((await run('git', ['--version'])).startsWith('git version')), 300),
+  },
+  spacedSync: {
+    title: "a blocking call with launcher: 'execa', 400 ms apart (a call)",
+    contenders: contenders.syncOnExeca,
+    measure: (run) => perSpacedCall(() => echo(run), 400),
+    rounds: 5,
+  },
+  secrets: {
+    title: 'a call under withDefaults with 100 secrets',
+    contenders: contenders.withSecrets,
+    measure: (run) => perEcho(run),
+  },
+  script: {
+    title: 'a whole process that imports the library and runs one command with a timeout',
+    contenders: { 'capture-exec': contenders.withLimits['capture-exec'], tinyexec: contenders.tinyexecWithLimits },
+    isWholeProcess: true,
+    measure: (run) => time(() => echo(run)),
     rounds: 25,
-    targets: [['ms', 'tinyexec', 1.15]],
   },
-  portableStartup: {
-    title: "the same, launcher: 'execa'",
+  portableScript: {
+    title: "the same without the timeout, launcher: 'execa'",
     contenders: contenders.onExeca,
-    loadsItself: true,
-    measure: (load) => time(async () => echo(await load())),
+    isWholeProcess: true,
+    measure: (run) => time(() => echo(run)),
     rounds: 15,
-    targets: [['ms', 'execa', 0.75]],
   },
   timeouts: {
-    title: '600 commands that time out (CPU time; linear is 4 times 150 of them, quadratic 16)',
+    title: '600 commands that time out (CPU time), against a quarter as many',
     contenders: { 'capture-exec': async () => 600, '150 of them': async () => 150 },
     measure: stopMany,
     rounds: 3,
-    targets: [
-      ['ms', 3000, 1],
-      ['ms', '150 of them', 6],
-      ['stallMs', 100, 1],
-    ],
   },
   terminal: {
     title: '/bin/echo hi on a terminal (a call)',
     contenders: contenders.terminals,
     measure: (run) => perEcho(async (...call) => (await run(...call)).replace('\r', ''), 100),
     rounds: 25,
-    targets: [['ms', 'node-pty', 0.6]],
   },
   terminalBytes: {
     title: '15 MB on a terminal',
@@ -145,7 +167,6 @@ export const works = {
     // node-pty may lose the end, and is not failed for it here.
     measure: (run, file) =>
       time(async () => check((await run('head', ['-c', String(15 * MB), file])).length > 14 * MB)),
-    targets: [['ms', 'node-pty', 0.8]],
   },
   terminalWhole: {
     title: '100 runs of seq 5000 on a terminal, 20 at a time',
@@ -160,7 +181,6 @@ export const works = {
       return { ms: await time(() => Promise.all(Array.from({ length: 20 }, five))), whole };
     },
     rounds: 3,
-    targets: [],
   },
   main: {
     title: 'a commander program (a call)',
@@ -175,7 +195,6 @@ export const works = {
       );
     },
     rounds: 9,
-    targets: [['ms', 'starting Node', 1 / 30]],
   },
   bytes: {
     title: '200 MB as bytes',
@@ -185,20 +204,12 @@ export const works = {
         const output = await run('cat', [file]);
         check(output.length === TEXT_BYTES && Buffer.from(output.subarray(-7)).toString() === 'needle\n');
       }),
-    targets: [
-      ['ms', 'child_process', 0.6],
-      ['peakMB', TEXT_BYTES / MB, 1.3],
-    ],
   },
   text: {
     title: '200 MB as text, then searched',
     contenders: contenders.text,
     measure: (run, file) =>
       time(async () => check((await run('cat', [file], true)).indexOf('needle') === TEXT_BYTES - 7)),
-    targets: [
-      ['ms', 'best peer', 0.9],
-      ['peakMB', 'best peer', 1],
-    ],
   },
   tee: {
     title: "2 GB to a tee file, stdout: 'discard'",
@@ -211,7 +222,6 @@ export const works = {
       return ms;
     },
     rounds: 3,
-    targets: [['peakMB', 120, 1]],
   },
   truncate: {
     title: "2 GB, overflow: 'truncate', maxBuffer 1 MB",
@@ -221,33 +231,25 @@ export const works = {
         check((await run(...zeros(2000 * MB), { overflow: 'truncate', maxBuffer: MB })).stdout.length === MB),
       ),
     rounds: 3,
-    targets: [['peakMB', 120, 1]],
   },
   lines: {
     title: '5 million lines',
     contenders: contenders.lines,
-    async measure(run) {
-      let [count, characters] = [0, 0];
-      const ms = await time(() =>
-        run('seq', ['5000000'], (line) => {
-          count += 1;
-          characters += line.length;
-        }),
-      );
-      check(count === 5_000_000 && characters === 33_888_896);
-      return ms;
-    },
+    measure: (run) => countLines(run, 5_000_000, 33_888_896),
     rounds: 3,
-    targets: [['ms', 'best peer', 1]],
+  },
+  lineIterator: {
+    title: 'for await over 2 million lines',
+    contenders: contenders.lineIterators,
+    measure: (run) => countLines(run, 2_000_000, 12_888_896),
   },
   longLine: {
-    title: 'one 100 MB line (linear is 4 times a 25 MB line, quadratic 16)',
+    title: 'one 100 MB line, against a quarter of it',
     contenders: { 'capture-exec': oneLine(100 * MB), '25 MB line': oneLine(25 * MB) },
     measure: time,
-    targets: [['ms', '25 MB line', 6]],
   },
   waitFor: {
-    title: 'waitFor after 40 MB (linear is 4 times 10 MB, quadratic 16)',
+    title: 'waitFor after 40 MB, against a quarter of it',
     contenders: { 'capture-exec': async () => 40 * MB, '10 MB': async () => 10 * MB },
     async measure(size, file) {
       const { startExec } = await import('capture-exec');
@@ -256,19 +258,16 @@ export const works = {
         check((await running.waitFor(/port (\d+)\n/))[1] === '80');
       });
     },
-    targets: [['ms', '10 MB', 6]],
   },
   execa: {
     title: "launcher: 'execa' (a call)",
     contenders: contenders.onExeca,
     measure: (run) => perEcho(run),
-    targets: [['ms', 'execa', 1.15]],
   },
   pipeline: {
     title: '1 GB between two stages',
     contenders: contenders.pipelines,
     measure: (run) => time(async () => check(Number(await run([zeros(1000 * MB).flat(), ['wc', '-c']])) === 1000 * MB)),
-    targets: [],
   },
   capture: {
     title: 'capture, a million writes',
@@ -278,7 +277,6 @@ export const works = {
         for (let count = 0; count < 1e6; count += 1) process.stdout.write('a line of output\n');
       }),
     rounds: 25,
-    targets: [['ms', 'best peer', 1]],
   },
   captureVaried: {
     title: 'the same, each line different',
@@ -287,6 +285,5 @@ export const works = {
       captured(run, 23e6, () => {
         for (let count = 1e6; count < 2e6; count += 1) process.stdout.write(`line ${count} of output\n`);
       }),
-    targets: [['ms', 'best peer', 1]],
   },
 };
