@@ -6,7 +6,6 @@ import { type Environment, exactKey, type Variables, variableOf } from '../host/
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
-import { emptyRecord } from '../options/shapes.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 
 const TERMINAL_TYPE = 'xterm-256color';
@@ -23,7 +22,7 @@ export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Pro
 }
 
 export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): Environment {
-  const changes: Variables = emptyRecord();
+  const changes: Variables = Object.create(null);
   const env = { inherits: plan.extendEnv, changes };
   // Some programs, such as make, trust PWD and do not ask the system.
   if (env.inherits && cwd !== undefined) changes.PWD = cwd;

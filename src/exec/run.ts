@@ -4,7 +4,6 @@ import { ignore, isUnsupported } from '../base/errors.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
 import type { PseudoTerminal } from '../host/host.js';
-import { host } from '../host/index.js';
 import type { Child } from '../host/launcher.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
 import { Sequence, type Steps } from '../loop/sequence.js';
@@ -131,7 +130,7 @@ export class Run {
     const { signal, launcher: wanted } = this.#plan;
     try {
       checkPassable(this.#plan.passFds);
-      if (!host().hasAllStdio?.()) fillClosedStdio();
+      fillClosedStdio();
       const launcher = chooseLauncher(wanted, this.#loop);
       if (signal?.aborted) this.#faults.note(abortedBy(signal));
       else this.#open();

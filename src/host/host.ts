@@ -19,8 +19,6 @@ export interface Host {
   /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
   readPipe(fd: number, into: Buffer): number | undefined;
   openTempFile(): TempFile;
-  /** A quick way to tell that descriptors 0, 1 and 2 are all open. */
-  readonly hasAllStdio?: () => boolean;
   /** How many descriptors of this process, on any thread, have the same file open as `fd` and in the same way. */
   readonly countAlike?: (fd: number) => number;
   readonly passesDescriptors: boolean;

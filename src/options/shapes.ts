@@ -45,16 +45,9 @@ export function isFileHandle(value: unknown): value is FileHandle {
   return hasMethod(value, 'createWriteStream') && typeof (value as FileHandle).fd === 'number';
 }
 
-const NO_MEMBERS = Object.create(null);
-
-/** Names such as `__proto__` are plain in it, and unlike one whose prototype is `null` it is a fast object. */
-export function emptyRecord<Value>(): Record<string, Value> {
-  return Object.create(NO_MEMBERS);
-}
-
 /** A plain copy, with what it inherits. */
 export function flatten(record: object): Record<string, unknown> {
-  const copy = emptyRecord<unknown>();
+  const copy: Record<string, unknown> = Object.create(null);
   for (const name in record) copy[name] = Reflect.get(record, name);
   return copy;
 }

@@ -1,4 +1,4 @@
-import { firstBytes, NOTHING } from '../base/bytes.js';
+import { NOTHING } from '../base/bytes.js';
 import { host } from '../host/index.js';
 
 const MIB = 1024 * 1024;
@@ -39,7 +39,7 @@ export class Collector {
     const fitting = Math.max(Math.min(bytes.length, this.#limit - this.#total), 0);
     if (fitting > 0) {
       this.#makeRoom(this.#total + fitting);
-      this.#buffer.set(firstBytes(bytes, fitting), this.#total);
+      this.#buffer.set(bytes.subarray(0, fitting), this.#total);
     }
     if (this.#onPassed && this.#tailSize > 0 && fitting < bytes.length) this.#pass(this.#onPassed, bytes, fitting);
     // Past the limit, the second half is a ring.
@@ -51,7 +51,7 @@ export class Collector {
 
   take(): Collected {
     const total = this.#total;
-    const kept = firstBytes(this.#buffer, Math.min(total, this.#limit));
+    const kept = this.#buffer.subarray(0, Math.min(total, this.#limit));
     if (!this.overflowed || this.#tailSize === 0) return { head: kept, tail: NOTHING, total };
     const [headSize, oldest] = [this.#limit - this.#tailSize, this.#ringIndex(total)];
     const tail = Buffer.concat([kept.subarray(oldest), kept.subarray(headSize, oldest)]);
@@ -88,7 +88,7 @@ export class Collector {
     if (needed <= length) return;
     const size = Math.min(Math.max(needed, length * 4), this.#limit);
     const larger = size <= SMALL ? Buffer.allocUnsafe(size) : this.#reserve(size);
-    larger.set(firstBytes(this.#buffer, this.#total));
+    larger.set(this.#buffer.subarray(0, this.#total));
     this.#buffer = larger;
   }
 

@@ -1,34 +1,30 @@
 import { isMainThread, util } from '../../base/node.js';
-import { type Environment, exactKey, listVariables } from '../environment.js';
+import { type Environment, exactKey, listVariables, type Variables } from '../environment.js';
 import { isNode } from '../runtime.js';
 import type { LinuxLibc } from './libc.js';
 
 const POINTER_SIZE = 8;
-/** How many pointers are in view at first. Only those up to the null one are ever read. */
-const FIRST_VIEW = 256;
 const PROBE = 'CAPTURE_EXEC_PROBE';
-const USUAL_SIZE = 16 * 1024;
-const NO_POINTERS = new BigUint64Array(0);
 
-/** Returns how to make a program's `envp`. It is to be used at once, since it may point into this process's `environ`. */
-export function bindEnviron(libc: LinuxLibc): (env: Environment) => BigUint64Array {
+/**
+ * Returns how to make a program's `envp`. Inherited entries are those of C's `environ`, because `process.env` changes
+ * a value that is not UTF-8. So the result is to be used at once.
+ */
+export function bindEnviron(libc: LinuxLibc): (env: Environment) => Buffer {
   const getenv = libc.bind<(name: string) => bigint | null>('void *getenv(const char *)');
-  const pack = bindPack(libc);
-  let variable: BigUint64Array | undefined;
-  let entries: { address: bigint; view: BigUint64Array } | undefined;
-  let judged: { env: NodeJS.ProcessEnv; isEnviron: boolean } | undefined;
+  const judged = new WeakMap<object, boolean>();
 
-  const viewOf = (address: bigint, count: number): BigUint64Array =>
+  const pointersAt = (address: bigint, count: number): BigUint64Array =>
     new BigUint64Array(libc.koffi.view(address, count * POINTER_SIZE));
 
-  const ownEntries = (): BigUint64Array => {
-    variable ??= viewOf(BigInt(libc.dlsym(null, 'environ')), 1);
-    const address = variable[0];
-    if (!address) return NO_POINTERS;
-    if (entries?.address !== address) entries = { address, view: viewOf(address, FIRST_VIEW) };
-    for (; ; entries.view = viewOf(address, 2 * entries.view.length)) {
-      const count = entries.view.indexOf(0n);
-      if (count !== -1) return entries.view.subarray(0, count);
+  const ownEntries = (): bigint[] => {
+    const [address] = pointersAt(BigInt(libc.dlsym(null, 'environ')), 1);
+    if (!address) return [];
+    // A view reads no memory by itself, and `indexOf` stops at the null pointer.
+    for (let count = 256; ; count *= 2) {
+      const view = pointersAt(address, count);
+      const end = view.indexOf(0n);
+      if (end !== -1) return [...view.subarray(0, end)];
     }
   };
 
@@ -45,50 +41,32 @@ export function bindEnviron(libc: LinuxLibc): (env: Environment) => BigUint64Arr
     }
   };
 
+  /** `getenv` points just past the entry's "NAME=". */
+  const entryOf = (name: string): bigint => (getenv(name) ?? 0n) - BigInt(Buffer.byteLength(name) + 1);
+
   return (env) => {
-    if (env.inherits && judged?.env !== process.env) judged = { env: process.env, isEnviron: isEnviron(process.env) };
-    const borrows = env.inherits && judged?.isEnviron;
-    const variables = borrows ? env.changes : listVariables(env, exactKey);
-    const [dropped, added]: [bigint[], string[]] = [[], []];
-    for (const name in variables) {
-      const value = variables[name];
-      // It points just past the entry's "NAME=".
-      const inherited = borrows && getenv(name);
-      if (inherited) dropped.push(inherited - BigInt(Buffer.byteLength(name) + 1));
-      if (value !== undefined) added.push(`${name}=${value}`);
-    }
-    return pack(borrows ? ownEntries() : NO_POINTERS, dropped, added);
+    if (env.inherits && !judged.has(process.env)) judged.set(process.env, isEnviron(process.env));
+    if (!env.inherits || !judged.get(process.env)) return layOut(libc, [], listVariables(env, exactKey));
+    const replaced = new Set(Object.keys(env.changes).map(entryOf));
+    return layOut(
+      libc,
+      ownEntries().filter((entry) => !replaced.has(entry)),
+      env.changes,
+    );
   };
 }
 
-type Pack = (borrowed: BigUint64Array, dropped: bigint[], added: string[]) => BigUint64Array;
-
-/** Lays out a `char *` array with its new strings behind it. koffi would convert the elements one by one. */
-function bindPack(libc: LinuxLibc): Pack {
-  const stpcpy = libc.bind<(to: bigint, text: string) => bigint>('void *stpcpy(void *, const char *)');
-  const allocate = (size: number): { pointers: BigUint64Array; address: bigint } => {
-    const pointers = new BigUint64Array(Math.ceil(size / POINTER_SIZE));
-    return { pointers, address: libc.koffi.address(pointers) };
-  };
-  const usual = allocate(USUAL_SIZE);
-
-  return (borrowed, dropped, added) => {
-    const stringsAt = (borrowed.length + added.length + 1) * POINTER_SIZE;
-    // In UTF-8, a code unit takes at most three bytes.
-    const size = added.reduce((sum, { length }) => sum + 3 * length + 1, stringsAt);
-    const { pointers, address } = size <= USUAL_SIZE ? usual : allocate(size);
-    pointers.set(borrowed);
-    let count = borrowed.length;
-    for (const entry of dropped) {
-      const index = pointers.indexOf(entry);
-      if (index !== -1 && index < count) pointers.copyWithin(index, index + 1, count--);
-    }
-    let next = address + BigInt(stringsAt);
-    for (const entry of added) {
-      pointers[count++] = next;
-      next = stpcpy(next, entry) + 1n;
-    }
-    pointers[count] = 0n;
-    return pointers;
-  };
+/** A `char *` array that ends in a null pointer, with the new strings behind it in the same block. */
+function layOut(libc: LinuxLibc, inherited: bigint[], variables: Variables): Buffer {
+  const added = Object.entries(variables).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}\0`));
+  const pointers = [...inherited];
+  let offset = (inherited.length + added.length + 1) * POINTER_SIZE;
+  const block = Buffer.alloc(offset + Buffer.byteLength(added.join('')));
+  const address = libc.koffi.address(block);
+  for (const entry of added) {
+    pointers.push(address + BigInt(offset));
+    offset += block.write(entry, offset);
+  }
+  new BigUint64Array(block.buffer, 0, pointers.length).set(pointers);
+  return block;
 }

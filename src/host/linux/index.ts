@@ -9,7 +9,7 @@ import { openAll } from '../open-all.js';
 import { posixCommands } from '../posix/commands.js';
 import { openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
-import { findLibc, POSIX, pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { findLibc, pollDescriptors, readWithLibc } from '../posix/libc.js';
 import { resolveProgram } from '../posix/resolve.js';
 import { isBun } from '../runtime.js';
 import { withLinuxExtras } from './descriptor-control.js';
@@ -25,7 +25,6 @@ import { startNativeWatcher } from './watcher.js';
 
 const LOCK_EX = 2;
 const LOCK_NB = 4;
-const STDIO = [0, 1, 2];
 
 export function linuxHost(): Host {
   const posix = posixHost();
@@ -60,7 +59,6 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
       },
     },
     openPipes: (uses) => openAll(uses, (use) => (use === 'link' ? openLink(libc) : openAnonymousPipe(libc, use))),
-    hasAllStdio: () => STDIO.every((fd) => libc.fcntl(fd, POSIX.F_GETFD, 0) >= 0),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),

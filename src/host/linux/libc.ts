@@ -10,8 +10,6 @@ export function bindLinuxLibc(libc: Libc): LinuxLibc {
   const { bind } = libc;
   return {
     ...libc,
-    // A variadic call is slower, and here the same.
-    fcntl: bind('int fcntl(int, int, long)'),
     pipe2: bind('int pipe2(void *, int)'),
     sigaction: bind('int sigaction(int, void *, void *)'),
     dlsym: bind('uintptr_t dlsym(void *, const char *)'),

@@ -88,9 +88,6 @@ export function readWithLibc(libc: Libc, fd: number, into: Buffer): number | und
   return count < 0 && libc.koffi.errno() === os.constants.errno.EAGAIN ? undefined : libc.check(count);
 }
 
-/** Reused, since C can be given a new array only after the engine has moved it. */
-let pollEntries = new Int32Array(0);
-
 /** Those on which there is any of `events`, after up to `ms`. */
 export function pollDescriptors<Wanted extends Readiness>(
   libc: Libc,
@@ -99,7 +96,7 @@ export function pollDescriptors<Wanted extends Readiness>(
   events = ANY_EVENT,
 ): Wanted[] {
   // A struct pollfd is the descriptor, then the events asked for and those found, 16 bits each.
-  if (pollEntries.length < wanted.length * 2) pollEntries = new Int32Array(wanted.length * 2);
+  const pollEntries = new Int32Array(wanted.length * 2);
   wanted.forEach(({ fd, direction }, index) => {
     pollEntries[index * 2] = fd;
     pollEntries[index * 2 + 1] = direction === 'read' ? POSIX.POLLIN : POSIX.POLLOUT;

@@ -1,6 +1,6 @@
-import { type Descriptor, O_NONBLOCK, openFile, owned, type Pipe } from '../../base/descriptors.js';
+import { type Descriptor, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
 import { codeOf, explained } from '../../base/errors.js';
-import { fs, isMainThread, os } from '../../base/node.js';
+import { fs, os } from '../../base/node.js';
 import type { TerminalSettings, TerminalSize } from '../../base/vocabulary.js';
 import type { PseudoTerminal } from '../host.js';
 import { type Libc, POSIX, pollDescriptors } from './libc.js';
@@ -12,20 +12,15 @@ const TCSANOW = 0;
 /** More than either system needs for a `struct termios`, or for a terminal's name. */
 const ROOM = 128;
 
-const nameBytes = Buffer.alloc(ROOM);
-/** A `struct termios`, which begins with the flags for input. */
-const modes = new Int32Array(new ArrayBuffer(ROOM));
-const windowSize = new Uint16Array(4);
-
 /** Not by `openpty`, whose descriptors would leak into a command that another thread starts at that moment. */
 export function openPseudoTerminal(libc: Libc, settings: TerminalSettings): PseudoTerminal {
   const { O_RDWR, O_NOCTTY } = fs.constants;
   let read: Descriptor | undefined;
   let write: Descriptor | undefined;
   try {
-    read = openDevice(libc, '/dev/ptmx', O_RDWR | O_NOCTTY | O_NONBLOCK);
+    read = openFile('/dev/ptmx', O_RDWR | O_NOCTTY | O_NONBLOCK);
     const name = unlock(libc, read.fd);
-    write = openDevice(libc, name, O_RDWR | O_NOCTTY);
+    write = openFile(name, O_RDWR | O_NOCTTY);
     const terminal = new Terminal(libc, name, { read, write });
     terminal.resize(settings);
     setModes(libc, write.fd, settings);
@@ -45,18 +40,9 @@ function call(libc: Libc, declaration: string, ...args: unknown[]): void {
   libc.check(libc.bind<(...all: unknown[]) => number>(declaration)(...args));
 }
 
-/** `fs` is slower, but a worker thread that is terminated closes only what it opened. */
-function openDevice(libc: Libc, path: string, flags: number): Descriptor {
-  if (!isMainThread) return openFile(path, flags);
-  const fd = libc.bind<(path: string, flags: number) => number>('int open(const char *, int)')(
-    path,
-    flags | libc.system.O_CLOEXEC,
-  );
-  return owned(libc.check(fd), libc.close);
-}
-
 /** Returns the name of the command's side. */
 function unlock(libc: Libc, master: number): string {
+  const nameBytes = Buffer.alloc(ROOM);
   call(libc, 'int grantpt(int)', master);
   call(libc, 'int unlockpt(int)', master);
   call(libc, 'int ptsname_r(int, void *, size_t)', master, nameBytes, ROOM);
@@ -65,6 +51,8 @@ function unlock(libc: Libc, master: number): string {
 
 /** Where there is a keyboard, Backspace takes back a whole character. Where there is none, LF stays LF. */
 function setModes(libc: Libc, fd: number, { isInteractive }: TerminalSettings): void {
+  // A `struct termios`, which begins with the flags for input.
+  const modes = new Int32Array(new ArrayBuffer(ROOM));
   const output = libc.system.outputFlagsOffset / modes.BYTES_PER_ELEMENT;
   call(libc, 'int tcgetattr(int, void *)', fd, modes);
   if (isInteractive) modes[0] = (modes[0] as number) | IUTF8;
@@ -86,7 +74,7 @@ class Terminal implements PseudoTerminal {
   }
 
   resize({ columns, rows }: TerminalSize): void {
-    windowSize.set([rows, columns]);
+    const windowSize = Uint16Array.of(rows, columns, 0, 0);
     call(
       this.#libc,
       'int ioctl(int, unsigned long, ...)',
@@ -115,7 +103,7 @@ class Terminal implements PseudoTerminal {
 function readMaster(libc: Libc, fd: number, into: Buffer): number | undefined {
   let total = 0;
   while (total < into.length) {
-    const count = libc.read(fd, total === 0 ? into : into.subarray(total), into.length - total);
+    const count = libc.read(fd, into.subarray(total), into.length - total);
     if (count > 0) total += count;
     else if (total > 0) break;
     else if (count === 0 || libc.koffi.errno() === os.constants.errno.EIO) return 0;

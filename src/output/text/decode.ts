@@ -1,4 +1,4 @@
-import { type BufferCharset, firstBytes, isBufferCharset, NOTHING } from '../../base/bytes.js';
+import { type BufferCharset, isBufferCharset, NOTHING } from '../../base/bytes.js';
 import { buffer } from '../../base/node.js';
 import { unfinishedTail } from './characters.js';
 import { createLegacyDecoder } from './legacy-decode.js';
@@ -34,7 +34,7 @@ export class BufferDecoder implements Decoder {
     const bytes = this.#carried.length === 0 ? chunk : Buffer.concat([this.#carried, chunk]);
     const whole = bytes.length - unfinishedTail(bytes, this.#charset);
     this.#carried = whole === bytes.length ? NOTHING : Buffer.from(bytes.subarray(whole));
-    return this.decode(firstBytes(bytes, whole));
+    return this.decode(bytes.subarray(0, whole));
   }
 
   end(): string {
