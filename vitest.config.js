@@ -18,7 +18,7 @@ export default defineConfig({
           ...shared,
           name: 'no-koffi',
           include: [
-            'test/{channels,exec,live,result,stop}/*.test.ts',
+            'test/{channels,exec,interactive,result,running,stop}/*.test.ts',
             'test/output/{output,scripting,secrets,tee}.test.ts',
           ],
           execArgv: ['--no-addons'],

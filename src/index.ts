@@ -3,6 +3,7 @@
 export type { StreamName, Warning } from './base/vocabulary.js';
 export { capture, uncaptured } from './capture/capture.js';
 export type { CapturedOutput, CaptureResult, CaughtResult } from './capture/types.js';
+export { captureMain } from './capture-main/capture-main.js';
 export type { Runner, WrappedCommand } from './defaults/types.js';
 export { withDefaults, wrapCommand } from './defaults/with-defaults.js';
 export {
@@ -13,10 +14,8 @@ export {
   captureExecSync,
   capturePipeline,
 } from './exec/capture-exec.js';
-export { startExec } from './live/start-exec.js';
-export { startTerminal } from './live/start-terminal.js';
-export type { OutputLine, RunningCommand, RunningTerminal } from './live/types.js';
-export { captureMain } from './main/capture-main.js';
+export { startTerminal } from './interactive/start-terminal.js';
+export type { RunningTerminal } from './interactive/types.js';
 export type {
   CaptureOptions,
   Encoding,
@@ -40,4 +39,6 @@ export type {
   PipelineResult,
   StageResult,
 } from './result/types.js';
+export { startExec } from './running/start-exec.js';
+export type { OutputLine, RunningCommand } from './running/types.js';
 export { assertExit } from './testing/assert-exit.js';

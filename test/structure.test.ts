@@ -14,8 +14,9 @@ const FLOORS = [
   'options',
   'result',
   'exec',
-  'live capture',
-  'main defaults',
+  'running capture',
+  'interactive capture-main',
+  'defaults',
   'cli testing',
 ];
 const floorOf = (file) => FLOORS.findIndex((folders) => folders.split(' ').includes(file.split('/')[0]));
@@ -35,12 +36,27 @@ test('imports only point down the floors', () => {
   expect(across.filter(({ file, to }) => !(floorOf(to) >= 0 && floorOf(to) < floorOf(file)))).toEqual([]);
 });
 
+test('no files import each other in a circle', () => {
+  const importsOf = (file) => imports.filter((each) => each.file === file).map(({ to }) => to.replace(/js$/, 'ts'));
+  // What is left after taking away, again and again, the files that import none of the rest.
+  const circleIn = (rest, importsOf) => {
+    const tangled = rest.filter((file) => importsOf(file).some((to) => rest.includes(to)));
+    return tangled.length === rest.length ? rest : circleIn(tangled, importsOf);
+  };
+  expect(circleIn(['a', 'b', 'c'], (file) => ({ a: ['b'], b: ['a', 'c'], c: [] })[file])).toEqual(['a', 'b']);
+  expect(circleIn(files, importsOf)).toEqual([]);
+});
+
 test('only the host asks which system this is, or knows of libc', () => {
   const asks = (file) =>
     /process\.(platform|arch)|os\.(platform|type)\b|\b(libc|koffi)\.\w|Libc\b|\bKoffi\b/.test(textOf(file));
   expect(files.filter(asks)).toContain('host/index.ts');
   expect(files.filter((file) => asks(file) && !file.startsWith('host/'))).toEqual([]);
   expect(imports.filter(({ file, to }) => /^host\/\w+\//.test(to) && !file.startsWith('host/'))).toEqual([]);
+});
+
+test("Node's modules come from base/node.ts, and are not imported", () => {
+  expect(files.filter((file) => /^import (?!type ).* from 'node:/m.test(textOf(file)))).toEqual([]);
 });
 
 test('no folder has more than 15 files', () => {

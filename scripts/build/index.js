@@ -48,7 +48,7 @@ for (const [format, define] of Object.entries({ esm: {}, cjs: { 'import.meta.url
   await bundle({ entryPoints, format, define, outdir: `dist/${format}`, outbase: 'src' });
 }
 await bundle({
-  entryPoints: { cli: 'src/cli/main.ts' },
+  entryPoints: { cli: 'src/cli/bin.ts' },
   format: 'esm',
   outdir: 'dist',
   // With no import or export left, tools would take the file for CommonJS.

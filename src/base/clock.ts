@@ -15,7 +15,8 @@ export function now(): number {
 
 /** Bun's fake timers stop every clock. Returns what to call once `ms` have really passed, which then counts them. */
 export function beginWait(ms: number): () => void {
-  const [began, unseenBefore] = [uptime(), unseenMs];
+  const began = uptime();
+  const unseenBefore = unseenMs;
   return () => {
     if (uptime() === began) unseenMs = Math.max(unseenMs, unseenBefore + ms);
   };
@@ -60,7 +61,9 @@ function schedulerTimers(): Timers {
     after(ms, callback, keepsAlive = true) {
       const controller = new (nodeAbortController())();
       const { signal } = controller;
-      methods.wait.call(scheduler, ms, { signal, ref: keepsAlive }).then(() => signal.aborted || callback(), ignore);
+      methods.wait.call(scheduler, ms, { signal, ref: keepsAlive }).then(() => {
+        if (!signal.aborted) callback();
+      }, ignore);
       return () => controller.abort();
     },
     nextTurn: (callback) => methods.yield.call(scheduler).then(callback),

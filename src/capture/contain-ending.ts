@@ -17,7 +17,8 @@ export function containEnding(stream: Writable, write: Method, target: () => Int
     (end: Method): Method =>
     (...args) => {
       const [chunk, encoding] = args.map((arg) => (isFunction(arg) ? undefined : arg));
-      const [callback, to] = [args.find(isFunction), target()];
+      const callback = args.find(isFunction);
+      const to = target();
       // Node's `end(chunk)` does not go through `write`.
       if (chunk !== undefined && chunk !== null) write(chunk, encoding);
       if (typeof to === 'string' && process[to] === stream) return end.call(stream, callback);
@@ -30,7 +31,8 @@ export function containEnding(stream: Writable, write: Method, target: () => Int
   const wrapDestroy =
     (destroy: Method): Method =>
     (...args) => {
-      const [[error], to] = [args, target()];
+      const [error] = args;
+      const to = target();
       if (typeof to === 'string') return destroy.apply(stream, args);
       later(() => {
         if (error) emitWithin(to, 'error', error);

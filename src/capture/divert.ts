@@ -10,7 +10,7 @@ interface WritableState {
 }
 
 /** A stream of Node's whose only job is to apply Node's rules to a write. */
-export class Twin {
+export class ScratchStream {
   /** Of the real stream. */
   readonly realState: WritableState;
   readonly #writable: Writable;
@@ -45,12 +45,12 @@ export class Twin {
 }
 
 /**
- * Takes the writes that reach Node's own `write`, as those through an older reference do. They are given the twin's
+ * Takes the writes that reach Node's own `write`, as those through an older reference do. They are given the scratch stream's
  * state, so that they neither queue behind the stream's backlog nor disturb it.
  */
 export function divert(
   stream: Writable,
-  twin: Twin,
+  scratch: ScratchStream,
   isDiverted: () => boolean,
   onBytes: (bytes: Buffer) => void,
 ): Cancel[] {
@@ -60,9 +60,9 @@ export function divert(
     onBytes(chunk);
   };
   return [
-    shadow(stream, '_writableState', () => (isDiverted() ? twin.state : UNCHANGED)),
+    shadow(stream, '_writableState', () => (isDiverted() ? scratch.state : UNCHANGED)),
     shadow(stream, '_write', () => (isDiverted() ? write : UNCHANGED)),
-    shadow(stream, 'writableLength', () => twin.realState.length),
+    shadow(stream, 'writableLength', () => scratch.realState.length),
   ];
 }
 

@@ -2,7 +2,7 @@ import type { Cancel } from '../base/clock.js';
 import { writeFully } from '../base/transfer.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { containEnding, isFunction, later } from './contain-ending.js';
-import { divert, divertConsoleStream, Twin } from './divert.js';
+import { divert, divertConsoleStream, ScratchStream } from './divert.js';
 import { type Method, patch } from './patch.js';
 import { type Intake, route, type Scope } from './scope.js';
 
@@ -14,7 +14,7 @@ export function hookStreams(scope: Scope): Cancel[] {
 
 function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName, Method>): Cancel[] {
   const stream = process[name];
-  const twin = new Twin(stream);
+  const scratch = new ScratchStream(stream);
   const { context } = scope;
   const target = (): Intake | StreamName => route(context.getStore(), name);
   const isDiverted = (): boolean => target() !== name;
@@ -22,7 +22,7 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
   const write: Method = (...args) => {
     const to = target();
     const [chunk] = args;
-    const isPlainText = args.length === 1 && typeof chunk === 'string' && twin.realState.defaultEncoding === 'utf8';
+    const isPlainText = args.length === 1 && typeof chunk === 'string' && scratch.realState.defaultEncoding === 'utf8';
     if (typeof to === 'string' || !isPlainText) return writeTo(to, ...args);
     to.write(chunk);
     return true;
@@ -32,7 +32,8 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
     const [chunk, encoding] = args;
     const originalFd = typeof to === 'string' ? bypassOf(scope, to) : undefined;
     if (to === name && originalFd === undefined) return originals[to].apply(stream, args);
-    const [bytes, callback] = [twin.toBytes(chunk, encoding), args.slice(1).find(isFunction)];
+    const bytes = scratch.toBytes(chunk, encoding);
+    const callback = args.slice(1).find(isFunction);
     if (typeof to === 'string' && originalFd === undefined) return originals[to].call(process[to], bytes, callback);
     const error = typeof to === 'string' ? writeFully(originalFd as number, bytes) : to.write(bytes);
     if (callback) later(() => callback(error ?? null));
@@ -47,7 +48,7 @@ function hookStream(scope: Scope, name: StreamName, originals: Record<StreamName
   return [
     patch(stream, 'write', () => write),
     ...['cork', 'uncork', 'setDefaultEncoding'].map((method) => patch(stream, method, onRealStream)),
-    ...divert(stream, twin, isDiverted, (bytes) => write(bytes)),
+    ...divert(stream, scratch, isDiverted, (bytes) => write(bytes)),
     divertConsoleStream(name, isDiverted),
     ...containEnding(stream, write, target),
   ];

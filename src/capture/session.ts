@@ -72,7 +72,8 @@ export class Session implements Frame {
   rescue(): void {
     this.stop();
     for (const stream of this.#output.streams) {
-      const [bytes, target] = [stream.unseen(), route(this.parent, stream.name)];
+      const bytes = stream.unseen();
+      const target = route(this.parent, stream.name);
       if (bytes.length === 0) continue;
       if (typeof target !== 'string') target.write(bytes);
       // A stream may queue it, and the process is about to go.
@@ -97,7 +98,9 @@ export class Session implements Frame {
   /** Resolves once every tee stream has taken its last write. */
   flushed(): Promise<void> {
     return new Promise((resolve) => {
-      this.#onProgress = () => this.#output.flushed && resolve();
+      this.#onProgress = () => {
+        if (this.#output.flushed) resolve();
+      };
       this.#onProgress();
     });
   }

@@ -57,6 +57,7 @@ export class Printer {
 }
 
 function streamsAreJoined(): boolean {
-  const [out, err] = [fs.fstatSync(STREAM_FDS.stdout), fs.fstatSync(STREAM_FDS.stderr)];
+  const out = fs.fstatSync(STREAM_FDS.stdout);
+  const err = fs.fstatSync(STREAM_FDS.stderr);
   return out.dev === err.dev && out.ino === err.ino;
 }

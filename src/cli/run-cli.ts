@@ -16,7 +16,10 @@ import { Printer } from './printer.js';
 import { SignalRelay } from './signals.js';
 
 // As timeout(1) and shells have them.
-const [TIMED_OUT, OWN_ERROR, CANNOT_RUN, NOT_FOUND] = [124, 125, 126, 127];
+const TIMED_OUT = 124;
+const OWN_ERROR = 125;
+const CANNOT_RUN = 126;
+const NOT_FOUND = 127;
 
 const READER_LEFT = ['EPIPE', 'ECONNRESET', 'EOF'];
 

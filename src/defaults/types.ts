@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { PipedOptions, RunningCommand, RunningTerminal } from '../live/types.js';
+import type { RunningTerminal } from '../interactive/types.js';
 import type {
   Encoding,
   ExecCall,
@@ -11,6 +11,7 @@ import type {
   TerminalOptions,
 } from '../options/types.js';
 import type { ExecResult, PipelineResult } from '../result/types.js';
+import type { PipedOptions, RunningCommand } from '../running/types.js';
 
 /** The arguments of a wrapped command: those that follow its own, and options. */
 type WrappedCall<Options> = [args?: readonly string[] | undefined, options?: Options | undefined] | [options: Options];

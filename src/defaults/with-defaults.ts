@@ -1,11 +1,11 @@
 import { captureExec, captureExecCombined, captureExecSync, capturePipeline } from '../exec/capture-exec.js';
-import { startExec } from '../live/start-exec.js';
-import { startTerminal } from '../live/start-terminal.js';
+import { startTerminal } from '../interactive/start-terminal.js';
 import { addDefaults, applyDefaults, type Defaults, terminalDefaults } from '../options/defaults.js';
 import { planStage, splitCall, validateArguments } from '../options/plan-exec.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules, START_RULES, SYNC_RULES, TERMINAL_RULES } from '../options/rules.js';
 import { hasSecrets, omit } from '../options/shapes.js';
 import type { Encoding, ExecCall, ExecOptions, PipelineStage } from '../options/types.js';
+import { startExec } from '../running/start-exec.js';
 import type { Runner, WrappedCommand } from './types.js';
 
 /**

@@ -8,7 +8,7 @@ export class Faults implements OutputFaults {
   thrown: Outcome['thrown'];
   readonly #fail: (cause: Cause) => void;
 
-  /** `fail` notes a cause and ends the work. */
+  /** `fail` records a cause and stops the command or program. */
   constructor(fail: (cause: Cause) => void) {
     this.#fail = fail;
   }

@@ -42,7 +42,8 @@ export function watchLimits(plan: ExecPlan, loop: Loop, activity: Activity, inte
 function watchIdleness(limit: number, loop: Loop, activity: Activity, onIdle: () => void): Cancel {
   if (limit === Infinity) return ignore;
   const step = Math.min(limit / 8, LONGEST_IDLE_STEP_MS);
-  let [counted, lastLook] = [0, now()];
+  let counted = 0;
+  let lastLook = now();
   const look = (): void => {
     counted = Math.min(counted + Math.min(now() - lastLook, 2 * step), activity.idleMs);
     lastLook = now();

@@ -1,7 +1,8 @@
 import { now } from '../base/clock.js';
 import type { Loop } from '../base/waiting.js';
 import type { ExecPlan } from '../options/plan-exec.js';
-import { openTree, type Tree } from '../stop/tree.js';
+import { openTree } from '../stop/open-tree.js';
+import type { Tree } from '../stop/tree.js';
 import type { Stages } from './stages.js';
 import type { Wiring } from './wiring.js';
 

@@ -92,7 +92,8 @@ export class Wiring {
 
   connectLinks(children: Child[], writerAt: (stage: number) => LinkWriter): (Link | undefined)[] {
     return this.#links.map((channel, stage) => {
-      const [from, to] = [children[stage]?.streams?.stdout, children[stage + 1]?.streams?.stdin];
+      const from = children[stage]?.streams?.stdout;
+      const to = children[stage + 1]?.streams?.stdin;
       return channel.link?.(from as Readable, to as Writable, writerAt(stage));
     });
   }

@@ -57,7 +57,10 @@ export class EventLoop implements Loop {
     if (watchDescriptor === undefined) return retry(this, attempt);
     let isWatching = true;
     // koffi calls back outside Node's callback scope, where promises would not run and errors would be lost.
-    const stop = watchDescriptor({ fd, direction }, () => this.soon(() => isWatching && attempt()));
+    const attemptIfWatching = (): void => {
+      if (isWatching) attempt();
+    };
+    const stop = watchDescriptor({ fd, direction }, () => this.soon(attemptIfWatching));
     this.#context.watchers += 1;
     return () => {
       if (!isWatching) return;

@@ -15,7 +15,8 @@ export function seesNoOutput(plan: OutputPlan): boolean {
 
 /** Also through links and descriptors. Devices do not count: nothing is lost by sharing /dev/null. */
 export function isSameFile(first: TeeDestination, second: TeeDestination): boolean {
-  const [a, b] = [statsOf(first), statsOf(second)];
+  const a = statsOf(first);
+  const b = statsOf(second);
   return a && b ? a.isFile() && a.dev === b.dev && a.ino === b.ino : first === second;
 }
 

@@ -53,7 +53,8 @@ export class Collector {
     const total = this.#total;
     const kept = this.#buffer.subarray(0, Math.min(total, this.#limit));
     if (!this.overflowed || this.#tailSize === 0) return { head: kept, tail: NOTHING, total };
-    const [headSize, oldest] = [this.#limit - this.#tailSize, this.#ringIndex(total)];
+    const headSize = this.#limit - this.#tailSize;
+    const oldest = this.#ringIndex(total);
     const tail = Buffer.concat([kept.subarray(oldest), kept.subarray(headSize, oldest)]);
     return { head: kept.subarray(0, headSize), tail, total };
   }

@@ -1,7 +1,14 @@
 import type { CodedError } from '../base/errors.js';
 import type { StreamName } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
-import type { KeptText } from './live-text.js';
+
+/** Where some text is among the bytes that are kept for the result, so that nobody need hold a copy. */
+export interface KeptText {
+  from: number;
+  to: number;
+  /** `undefined` once they have been dropped. */
+  recall(from: number, to: number): string | undefined;
+}
 
 /** What can go wrong on the output's way. */
 export interface OutputFaults {

@@ -1,17 +1,10 @@
 import type { BufferCharset } from '../base/bytes.js';
 import type { OutputPlan, StreamName } from '../base/vocabulary.js';
 import type { Collector } from './collect.js';
-import type { OutputEvents } from './events.js';
-import { createDecoder, type Decoder } from './text/decode.js';
+import type { KeptText, OutputEvents } from './events.js';
+import { createDecoder } from './text/decode.js';
+import type { Decoder } from './text/decoder.js';
 import { LineSplitter } from './text/lines.js';
-
-/** Where some text is among the bytes that are kept for the result, so that nobody need hold a copy. */
-export interface KeptText {
-  from: number;
-  to: number;
-  /** `undefined` once they have been dropped. */
-  recall(from: number, to: number): string | undefined;
-}
 
 /** Below this limit, a copy of the text costs little, and reaches further back. */
 const SMALL_LIMIT = 4 * 1024 * 1024;
@@ -69,7 +62,8 @@ export class LiveText {
 
   #locate(): KeptText | undefined {
     const { pending } = this.#decoder;
-    const [from, to] = [this.#decodedBytes, this.#receivedBytes - (pending ?? 0)];
+    const from = this.#decodedBytes;
+    const to = this.#receivedBytes - (pending ?? 0);
     this.#decodedBytes = to;
     const isKept = pending !== undefined && from >= (this.#collector?.intactFrom ?? Infinity);
     return isKept ? { from, to, recall: this.#recall } : undefined;

@@ -3,7 +3,8 @@ import { buffer } from '../base/node.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Collected } from './collect.js';
 import { severedHead, unfinishedTail } from './text/characters.js';
-import { createDecoder, type Decoder } from './text/decode.js';
+import { createDecoder } from './text/decode.js';
+import type { Decoder } from './text/decoder.js';
 import { ByteFilter } from './text/filter.js';
 import { Redactor, redactText } from './text/redact.js';
 

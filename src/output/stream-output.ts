@@ -7,7 +7,8 @@ import { createFilters, type Destinations, type Filters } from './filters.js';
 import { LiveText } from './live-text.js';
 import { largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
-import { createDecoder, type Decoder } from './text/decode.js';
+import { createDecoder } from './text/decode.js';
+import type { Decoder } from './text/decoder.js';
 
 /** One stream's bytes on their way to all its destinations. */
 export class StreamOutput {

@@ -7,34 +7,34 @@ import { FatalSignalListener, PASSIVE } from './fatal-signals.js';
 import { trapFatalSignals } from './traps.js';
 
 /** Does its work on `loop`, which runs to the end before the caller goes. `signal` is what is killing the caller. */
-export type LastWill = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
+export type ExitHook = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
 
 /** Calls back once no listener is left on the hook's account. */
 export type RemoveHook = (onRemoved: () => void) => void;
 
-const wills = new Set<LastWill>();
-const exitListener = Object.assign(() => executeWills(undefined), { [PASSIVE]: true });
+const hooks = new Set<ExitHook>();
+const exitListener = Object.assign(() => runHooks(undefined), { [PASSIVE]: true });
 const signals = new FatalSignalListener(die);
 
-/** Runs `will` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
-export function beforeCallerEnds(will: LastWill, loop: Loop): RemoveHook {
-  if (wills.size === 0) realProcess.on('exit', exitListener);
-  wills.add(will);
+/** Runs `hook` if the caller exits, or dies of SIGINT, SIGTERM or SIGHUP. It still dies as it would have. */
+export function beforeCallerEnds(hook: ExitHook, loop: Loop): RemoveHook {
+  if (hooks.size === 0) realProcess.on('exit', exitListener);
+  hooks.add(hook);
   if (!loop.blocking) signals.start();
   const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
   return (onRemoved) => {
     disarmTraps?.();
     // Node drops a signal that it has caught but not yet delivered when the last listener goes. One more turn delivers it.
     loop.soon(() => {
-      wills.delete(will);
-      if (wills.size === 0) removeListeners();
+      hooks.delete(hook);
+      if (hooks.size === 0) removeListeners();
       onRemoved();
     });
   };
 }
 
 function die(signal: NodeJS.Signals): void {
-  executeWills(signal);
+  runHooks(signal);
   removeListeners();
   dieOf(signal);
 }
@@ -46,10 +46,10 @@ export function dieOf(signal: NodeJS.Signals): void {
   host().raise(signal);
 }
 
-function executeWills(signal: NodeJS.Signals | undefined): void {
+function runHooks(signal: NodeJS.Signals | undefined): void {
   const loop = new BlockingLoop();
-  for (const will of wills) will(loop, signal);
-  wills.clear();
+  for (const hook of hooks) hook(loop, signal);
+  hooks.clear();
   loop.run();
 }
 

@@ -48,12 +48,12 @@ function* stop(clues: TreeClues, policy: StopPolicy, alone: Scanner | undefined)
   const { killSignal, killGrace, patience = 0 } = policy;
   const tree = new ProcessTree(clues);
   const beyondReach = new Set<number>();
-  let isBlind = false;
+  let hasNoTable = false;
   /** `undefined` is "try again". Without a table we know only our own children, and cannot see them die. */
   const membersIn = (result: ScanResult): number[] | undefined => {
-    isBlind ||= result === 'blind';
+    hasNoTable ||= result === 'unreadable';
     if (result === 'busy') return undefined;
-    return (result === 'blind' ? clues.roots() : tree.membersIn(result)).filter((pid) => !beyondReach.has(pid));
+    return (result === 'unreadable' ? clues.roots() : tree.membersIn(result)).filter((pid) => !beyondReach.has(pid));
   };
 
   const patientUntil = now() + patience;
@@ -67,7 +67,7 @@ function* stop(clues: TreeClues, policy: StopPolicy, alone: Scanner | undefined)
   };
   yield (onDone) => {
     // tree-kill signals once and forgets, so those who ignore it are followed up from our own scan.
-    if (members && !isBlind && alone?.users === 1 && alone.table.signalTrees?.(clues.roots(), killSignal, onDone))
+    if (members && !hasNoTable && alone?.users === 1 && alone.table.signalTrees?.(clues.roots(), killSignal, onDone))
       return;
     askAll();
     onDone();
@@ -79,7 +79,7 @@ function* stop(clues: TreeClues, policy: StopPolicy, alone: Scanner | undefined)
     members = membersIn(yield emptyScans > 0 ? 'scan now' : 'scan soon');
     emptyScans = members?.length === 0 ? emptyScans + 1 : 0;
     if (now() >= killAt) {
-      for (const pid of members ?? clues.roots()) if (!trySignal(pid, 'SIGKILL') || isBlind) beyondReach.add(pid);
+      for (const pid of members ?? clues.roots()) if (!trySignal(pid, 'SIGKILL') || hasNoTable) beyondReach.add(pid);
     } else if (members?.every((pid) => !asked.has(pid))) {
       // Only once no known member lives: until then, newcomers may be its clean-up.
       for (const pid of members) askToEnd(pid, killSignal);

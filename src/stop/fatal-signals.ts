@@ -22,8 +22,10 @@ export class FatalSignalListener {
 
   constructor(onFatal: OnFatal) {
     // A real signal comes with its number, or under Deno with its name alone. What `process.emit` sends would have killed nobody.
-    const listener = (signal: NodeJS.Signals, number: unknown): unknown =>
-      (typeof number === 'number' || (isDeno && signal !== undefined)) && isFatal(signal) && onFatal(signal);
+    const listener = (signal: NodeJS.Signals, number: unknown): void => {
+      const isReal = typeof number === 'number' || (isDeno && signal !== undefined);
+      if (isReal && isFatal(signal)) onFatal(signal);
+    };
     this.#listener = Object.assign(listener, { [PASSIVE]: true });
   }
 

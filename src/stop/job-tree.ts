@@ -20,7 +20,10 @@ export function jobTree(trees: JobTrees, { roots }: TreeFacts): Tree {
       job = trees.openJob();
     },
     rootsChanged(): void {
-      for (const pid of roots()) if (!added.has(pid) && added.add(pid)) job?.add(pid);
+      for (const pid of roots().filter((each) => !added.has(each))) {
+        added.add(pid);
+        job?.add(pid);
+      }
     },
     end(_policy: StopPolicy, loop: Loop, onGone: () => void): void {
       job?.end(roots());

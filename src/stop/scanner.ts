@@ -12,8 +12,8 @@ export interface Scan {
   byClue: Map<string, ProcessEntry[]>;
 }
 
-/** 'blind' is a table that cannot be read at all, and 'busy' one that cannot be read just now. */
-export type ScanResult = Scan | 'blind' | 'busy';
+/** 'unreadable' is a table that cannot be read at all, and 'busy' one that cannot be read just now. */
+export type ScanResult = Scan | 'unreadable' | 'busy';
 
 /** After a scan, the rest is this many times as long, which bounds the share of the CPU that scans take. */
 const REST_FACTOR = 3;
@@ -49,12 +49,13 @@ export class Scanner {
   }
 
   *#serve(): Generator<void> {
-    const [waiting, began] = [this.#waiting.splice(0), now()];
+    const waiting = this.#waiting.splice(0);
+    const began = now();
     let result: ScanResult;
     try {
       result = yield* this.#scan();
     } catch (error) {
-      result = isOutOfDescriptors(error) ? 'busy' : 'blind';
+      result = isOutOfDescriptors(error) ? 'busy' : 'unreadable';
     }
     // A stop that is alone has nobody to share with, and would only be kept waiting.
     if (this.users > 1) this.#restUntil = now() + Math.min((now() - began) * REST_FACTOR, LONGEST_REST_MS);
@@ -69,11 +70,11 @@ export class Scanner {
     for (const entry of table.list(this.#ancestor)) {
       const { pid, parent } = entry;
       scan.byPid.set(pid, entry);
-      file(scan.byParent, parent, entry);
+      addTo(scan.byParent, parent, entry);
       const markers = table.variableOf?.(pid, MARKER_VARIABLE)?.split(',') ?? [];
       // Only stdout and stderr: a server such as ssh's master may have been handed a pipe under another number.
       for (const clue of [...markers, table.targetOf?.(pid, 1), table.targetOf?.(pid, 2)]) {
-        if (clue) file(scan.byClue, clue, entry);
+        if (clue) addTo(scan.byClue, clue, entry);
       }
       yield;
     }
@@ -95,7 +96,7 @@ export function scannerFor(table: ProcessTable, loop: Loop): Scanner {
   return scanner;
 }
 
-function file<Key>(index: Map<Key, ProcessEntry[]>, key: Key, entry: ProcessEntry): void {
+function addTo<Key>(index: Map<Key, ProcessEntry[]>, key: Key, entry: ProcessEntry): void {
   const entries = index.get(key);
   if (entries) entries.push(entry);
   else index.set(key, [entry]);

@@ -1,8 +1,5 @@
 import type { Loop } from '../base/waiting.js';
-import { host } from '../host/index.js';
 import type { StopPolicy } from './end-tree.js';
-import { jobTree } from './job-tree.js';
-import { ScannedTree } from './scanned-tree.js';
 
 /** A run's commands and all that they start, on either kind of host. */
 export interface Tree {
@@ -23,9 +20,4 @@ export interface TreeFacts {
   marker: string;
   /** Our ends of the output channels that are open. A terminal's name is given as it is. */
   outputs(): (number | string)[];
-}
-
-export function openTree(facts: TreeFacts, policy: StopPolicy): Tree {
-  const { trees } = host();
-  return 'openJob' in trees ? jobTree(trees, facts) : new ScannedTree(trees, facts, policy);
 }

@@ -44,7 +44,7 @@ class Watcher {
       inherits: false,
       changes: { PATH, LD_LIBRARY_PATH, REAPER: reaperCode, DENO_NO_UPDATE_CHECK: '1' },
     };
-    const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evaluator()];
+    const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evalCommand()];
     this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
     // The idle check keeps nothing alive, and no other thread would reap a worker's child.
     if (!isMainThread) realProcess.on('beforeExit', this.#dismiss);
@@ -107,8 +107,8 @@ export function enterInLedger(trees: ScannedTrees, marks: string[], policy: Stop
   return current?.enter(marks, policy);
 }
 
-/** How to run a text. An application that was packed into an executable, or Electron, would start itself again. */
-function evaluator(): string[] {
+/** The command that runs a script given as its argument. An application that was packed into an executable, or Electron, would start itself again. */
+function evalCommand(): string[] {
   if (!/^(?:node|nodejs|bun|deno)[\d.-]*$/.test(path.basename(process.execPath))) return ['false'];
   return [process.execPath, isDeno ? 'eval' : '-e'];
 }

@@ -2,7 +2,9 @@ import type { MessagePort } from 'node:worker_threads';
 import { workerThreads } from '../base/node.js';
 
 /** Places in the state that a helper thread shares with its owner. */
-export const [OPEN_JOBS, TOTAL_JOBS, READY] = [0, 1, 2];
+export const OPEN_JOBS = 0;
+export const TOTAL_JOBS = 1;
+export const READY = 2;
 export const RETIRED = -1;
 
 const IDLE_CHECK_MS = 100;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import stripAnsi from 'strip-ansi';
 import { expect, test } from 'vitest';
-import { createEmulator } from '../../src/live/emulator.js';
+import { createEmulator } from '../../src/interactive/emulator.js';
 import { planOutput } from '../../src/options/plan-output.js';
 import { StreamOutput } from '../../src/output/stream-output.js';
 import { Redactor } from '../../src/output/text/redact.js';

@@ -93,7 +93,8 @@ export class DescriptorLevel {
 
   /** A logger's writes are often still in flight when the function ends, and each may start the next. */
   async settled(): Promise<void> {
-    let [reads, quietSince] = [this.#drainer?.reads, now()];
+    let reads = this.#drainer?.reads;
+    let quietSince = now();
     do {
       await new Promise<void>((resolve) => realTimers.after(1, resolve));
       if (reads !== this.#drainer?.reads) [reads, quietSince] = [this.#drainer?.reads, now()];

@@ -19,5 +19,13 @@ export type DrainedChunk = { pipe: number; mirrored: number[] } & (
   | { bytes?: undefined; length: number }
 );
 
-export const [LOCK, WANTED, QUEUED, READS] = [0, 1, 2, 3];
-export const [FREE, HELD, CLOSED] = [0, 1, 2];
+/** Places in the shared state. */
+export const LOCK = 0;
+export const WANTED = 1;
+export const QUEUED = 2;
+export const READS = 3;
+
+/** The values at LOCK. */
+export const FREE = 0;
+export const HELD = 1;
+export const CLOSED = 2;

@@ -4,8 +4,10 @@ import { readHead } from '../program-file.js';
 import { readProcFile } from './proc.js';
 
 const BINFMT = '/proc/sys/fs/binfmt_misc';
-const [TYPE_OFFSET, MACHINE_OFFSET] = [16, 18];
-const [EXECUTABLE, SHARED] = [2, 3];
+const TYPE_OFFSET = 16;
+const MACHINE_OFFSET = 18;
+const EXECUTABLE = 2;
+const SHARED = 3;
 
 /** The 32-bit CPUs that x86-64 and arm64 may stand in for, by their numbers in elf(5). */
 const OLDER_MACHINE: Record<number, number> = { 62: 3, 183: 40 };
@@ -16,7 +18,8 @@ const ownMachines = lazy(() =>
 
 /** Whether the kernel would take a binary that begins so. In doubt, it would. */
 export function kernelCanLoad(head: Buffer): boolean {
-  const [type, machine] = [elfField(head, TYPE_OFFSET), elfField(head, MACHINE_OFFSET)];
+  const type = elfField(head, TYPE_OFFSET);
+  const machine = elfField(head, MACHINE_OFFSET);
   const isOwn = ownMachines().some((own) => machine === own || machine === OLDER_MACHINE[own]);
   if ((type === EXECUTABLE || type === SHARED) && (isOwn || ownMachines().length === 0)) return true;
   return hasEmulator(head);

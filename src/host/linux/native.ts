@@ -3,7 +3,7 @@ import { codedError, codeOf, isOutOfDescriptors, messageOf, refuse } from '../..
 import { retry } from '../../base/waiting.js';
 import { type Launcher, type LaunchRequest, NATIVE_LAUNCHER } from '../launcher.js';
 import { existing, isBareName, locate } from '../lookup.js';
-import { posixCommands } from '../posix/commands.js';
+import { candidates } from '../posix/search-path.js';
 import { isBinary, readHead } from '../program-file.js';
 import type { LinuxLibc } from './libc.js';
 import { bindSpawnCalls, type SpawnCalls } from './posix-spawn.js';
@@ -43,7 +43,7 @@ export function requireSpawnCalls(libc: LinuxLibc): SpawnCalls {
 function spawnFromPath(calls: SpawnCalls, request: LaunchRequest): number {
   if (!isBareName(request.file)) return spawnFile(calls, request.file, request);
   let firstError: unknown;
-  for (const { argument } of existing(posixCommands.candidates(request), request.cwd)) {
+  for (const { argument } of existing(candidates(request), request.cwd)) {
     try {
       return spawnFile(calls, argument, request);
     } catch (error) {

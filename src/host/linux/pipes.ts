@@ -12,7 +12,8 @@ const DEFAULT_SIZE = 64 * KIB;
 
 /** Each user has 64 MiB for all their pipes (pipe(7)), and a test runner starts many processes like this one. */
 const BUDGET = 4096 * KIB;
-const [LARGE, MEDIUM] = [512 * KIB, 256 * KIB];
+const LARGE = 512 * KIB;
+const MEDIUM = 256 * KIB;
 
 let enlargedBytes = 0;
 

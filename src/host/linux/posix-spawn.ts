@@ -59,7 +59,9 @@ export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
     spawn(path: string, argv: string[], request: LaunchRequest): number {
       const envp = envpOf(request.env);
       const attributes = request.detached ? detached : attached;
-      withActions(request, (actions) => succeed(posixSpawn(answer, path, actions, attributes, [...argv, null], envp)));
+      withActions(request, (actions) =>
+        checkErrno(posixSpawn(answer, path, actions, attributes, [...argv, null], envp)),
+      );
       return answer[0] as number;
     },
     wait: (pid) => waitpid(pid, answer, 0),
@@ -86,22 +88,22 @@ function bindFileActions(libc: LinuxLibc): (request: LaunchRequest, use: (action
   const actions = Buffer.alloc(OPAQUE_SIZE);
 
   return ({ stdio, cwd, terminal, passFds = [] }, use) => {
-    succeed(init(actions));
+    checkErrno(init(actions));
     try {
       for (let target = 0; target < stdio.length; target += 1) {
         const source = stdio[target];
         if (typeof source === 'number') {
           if (source !== stdio[target - 1]) makeBlocking(libc, source);
           // Also when the two are equal: that clears the close-on-exec flag which Node puts on its own stdio.
-          succeed(addDup2(actions, source, target));
+          checkErrno(addDup2(actions, source, target));
         } else {
-          succeed(addOpen(actions, target, '/dev/null', target === 0 ? 0 : O_RDWR, 0));
+          checkErrno(addOpen(actions, target, '/dev/null', target === 0 ? 0 : O_RDWR, 0));
         }
       }
       // The first terminal that a session's leader opens becomes its controlling one.
-      if (terminal !== undefined) succeed(addOpen(actions, 0, terminal, O_RDWR, 0));
-      if (cwd !== undefined) succeed(addChdir(actions, cwd));
-      for (const fd of passFds) succeed(addDup2(actions, fd, fd));
+      if (terminal !== undefined) checkErrno(addOpen(actions, 0, terminal, O_RDWR, 0));
+      if (cwd !== undefined) checkErrno(addChdir(actions, cwd));
+      for (const fd of passFds) checkErrno(addDup2(actions, fd, fd));
       use(actions);
     } finally {
       destroy(actions);
@@ -114,11 +116,11 @@ function cleanSignalAttributes(libc: LinuxLibc, flags: number): Buffer {
   const attributes = Buffer.alloc(OPAQUE_SIZE);
   const bind = <Rest extends unknown[]>(declaration: string): Call<Rest> =>
     libc.bind(`int posix_spawnattr_${declaration}`);
-  succeed(bind<[]>('init(void *)')(attributes));
+  checkErrno(bind<[]>('init(void *)')(attributes));
   // Not sigfillset, which leaves out glibc's own two signals; the child would start with those ignored.
-  succeed(bind<[Buffer]>('setsigdefault(void *, void *)')(attributes, Buffer.alloc(SIGSET_SIZE, 0xff)));
-  succeed(bind<[Buffer]>('setsigmask(void *, void *)')(attributes, Buffer.alloc(SIGSET_SIZE)));
-  succeed(
+  checkErrno(bind<[Buffer]>('setsigdefault(void *, void *)')(attributes, Buffer.alloc(SIGSET_SIZE, 0xff)));
+  checkErrno(bind<[Buffer]>('setsigmask(void *, void *)')(attributes, Buffer.alloc(SIGSET_SIZE)));
+  checkErrno(
     bind<[number]>('setflags(void *, short)')(attributes, POSIX_SPAWN_SETSIGDEF | POSIX_SPAWN_SETSIGMASK | flags),
   );
   return attributes;
@@ -130,6 +132,6 @@ function makeBlocking(libc: LinuxLibc, fd: number): void {
   if (flags > 0 && flags & O_NONBLOCK) libc.fcntl(fd, POSIX.F_SETFL, flags & ~O_NONBLOCK);
 }
 
-function succeed(errno: number): void {
+function checkErrno(errno: number): void {
   if (errno !== 0) throw errorFromErrno(errno);
 }

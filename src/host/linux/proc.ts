@@ -46,7 +46,7 @@ export function statFields(pid: number): string[] | undefined {
 function readEntry(pid: number): ProcessEntry | undefined {
   const fields = statFields(pid);
   if (fields === undefined) return undefined;
-  const [state, parent, threads, started = ''] = [fields[0], fields[1], fields[17], fields[19]];
+  const { 0: state, 1: parent, 17: threads, 19: started = '' } = fields;
   // A process whose main thread has ended shows as a zombie while its other threads run on.
   if ((state === 'Z' || state === 'X') && Number(threads) <= 1) return undefined;
   return { pid, parent: Number(parent), started };

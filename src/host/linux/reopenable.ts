@@ -8,10 +8,10 @@ import type { PipeUse, SystemPipe } from '../host.js';
 const O_PATH = 0x200000;
 const WAKE_INTERVAL_MS = 50;
 
-/** A child that opens /dev/stdin on a FIFO whose writer has left waits for another. Keep being that one. */
+/** Opening a FIFO blocks while it has no writer. Open a write end every 50 ms, so that a child's open of /dev/stdin returns. */
 export function keepReopenable(name: string, use: PipeUse): Partial<SystemPipe> {
   if (use === 'output') return {};
-  // Neither a reader nor a writer.
+  // O_PATH keeps the FIFO reachable after its name is gone, and counts as neither a reader nor a writer.
   const anchor = openFile(name, O_PATH);
   let cancel: Cancel = ignore;
   const maintain = (loop: Loop): void => {

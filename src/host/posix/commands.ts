@@ -1,11 +1,7 @@
-import { exactKey, variableOf } from '../environment.js';
+import { exactKey } from '../environment.js';
 import type { CommandRules } from '../host.js';
-import type { Program } from '../launcher.js';
-import { isBareName } from '../lookup.js';
 import { resolveProgram } from './resolve.js';
-
-/** What execvp searches when there is no PATH. */
-const DEFAULT_PATH = '/bin:/usr/bin';
+import { candidates, DEFAULT_PATH } from './search-path.js';
 
 const PLAIN_WORD = /^[\w@%+=:,./-]+$/;
 
@@ -17,12 +13,7 @@ export const posixCommands: CommandRules = {
   defaultPath: DEFAULT_PATH,
   shellCall: "captureExec('sh', ['-c', line])",
   variableKey: exactKey,
-  candidates({ file, env }: Program): string[] {
-    if (!isBareName(file)) return [file];
-    return (variableOf(env, 'PATH', exactKey) ?? DEFAULT_PATH)
-      .split(':')
-      .map((folder) => (folder === '' ? file : `${folder}/${file}`));
-  },
+  candidates,
   resolve: (request) => resolveProgram(request, () => true),
   quote(word: string, isFirst: boolean): string {
     if (PLAIN_WORD.test(word) && !(isFirst && SPECIAL_FIRST_WORD.test(word))) return word;

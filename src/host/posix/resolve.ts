@@ -5,7 +5,7 @@ import type { LaunchRequest, Program } from '../launcher.js';
 import { type Candidate, existing, locate } from '../lookup.js';
 import { accessError, isBinary, parseShebang, readHead } from '../program-file.js';
 import { denoAllows } from '../runtime.js';
-import { posixCommands } from './commands.js';
+import { candidates } from './search-path.js';
 
 /**
  * What the system will not run, execvp hands to /bin/sh, even a binary; other libcs do so not even for a script. So
@@ -48,7 +48,7 @@ function nameForShell({ file, env }: Program, { argument }: Candidate): string {
 
 function findRunnable(program: Program): Candidate | undefined {
   if (!denoAllows('read')) return undefined;
-  for (const candidate of existing(posixCommands.candidates(program), program.cwd)) {
+  for (const candidate of existing(candidates(program), program.cwd)) {
     if (accessError(candidate.location) === undefined && fs.statSync(candidate.location).isFile()) return candidate;
   }
   return undefined;

@@ -89,7 +89,8 @@ function interpreterWords(
   { interpreter, rest }: { interpreter: string; rest: string },
   request: LaunchRequest,
 ): [string, ...string[]] {
-  const [name, words] = [interpreter.trim(), rest.split(/\s+/).filter(Boolean)];
+  const name = interpreter.trim();
+  const words = rest.split(/\s+/).filter(Boolean);
   if (path.basename(name) !== 'env')
     return [findFile({ ...request, file: name }) ? name : path.basename(name), ...words];
   const [program = 'env', ...others] = words.slice(words[0] === '-S' ? 1 : 0);

@@ -11,7 +11,8 @@ type Handle = number | bigint;
 // JOBOBJECT_EXTENDED_LIMIT_INFORMATION and JOBOBJECT_BASIC_ACCOUNTING_INFORMATION, on 64 bits.
 const LIMITS = { kind: 9, size: 144, flagsOffset: 16 };
 const ACCOUNTING = { kind: 1, size: 48, activeOffset: 40 };
-const [BREAKAWAY_OK, KILL_ON_JOB_CLOSE] = [0x800, 0x2000];
+const BREAKAWAY_OK = 0x800;
+const KILL_ON_JOB_CLOSE = 0x2000;
 /** To query it, to give it a job's limits, and to end it. */
 const PROCESS_ACCESS = 0x400 | 0x100 | 0x1;
 

@@ -1,17 +1,8 @@
 import { type BufferCharset, isBufferCharset, NOTHING } from '../../base/bytes.js';
 import { buffer } from '../../base/node.js';
 import { unfinishedTail } from './characters.js';
+import type { Decoder } from './decoder.js';
 import { createLegacyDecoder } from './legacy-decode.js';
-
-/** Gives the same text wherever the chunk boundaries fall. A byte-order mark is kept. */
-export interface Decoder {
-  push(bytes: Buffer): string;
-  end(): string;
-  /** Some bytes so far were not valid. */
-  readonly invalid: boolean;
-  /** How many of the last bytes are not in the text yet, if that is known. */
-  readonly pending?: number;
-}
 
 export function createDecoder(charset: string): Decoder {
   return isBufferCharset(charset) ? new BufferDecoder(charset) : createLegacyDecoder(charset);

@@ -1,5 +1,5 @@
 import { columnsOf } from './columns.js';
-import { penAfter, RESET } from './pen.js';
+import { RESET, sgrAfter } from './sgr.js';
 
 const TOKEN = /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|([^\0-\x1f]+)|./gs;
 
@@ -33,8 +33,8 @@ class Row {
   cursor = 0;
   readonly #cells: (string | undefined)[] = [];
   /** The colours of each cell. */
-  readonly #pens: string[] = [];
-  #pen = '';
+  readonly #sgrs: string[] = [];
+  #sgr = '';
   /** It closes a colour that an earlier line may have opened. */
   #closesColour = false;
 
@@ -64,32 +64,34 @@ class Row {
   }
 
   colour(code: string): void {
-    this.#closesColour ||= this.#pen === '' && penAfter('', code) === '';
-    this.#pen = penAfter(this.#pen, code);
+    this.#closesColour ||= this.#sgr === '' && sgrAfter('', code) === '';
+    this.#sgr = sgrAfter(this.#sgr, code);
   }
 
   text(): string {
-    let [text, inForce] = [this.#closesColour ? RESET : '', ''];
+    let text = this.#closesColour ? RESET : '';
+    let inForce = '';
     const switchTo = (next: string): void => {
       if (next !== inForce) text += (inForce === '' ? '' : RESET) + next;
       inForce = next;
     };
-    for (let [column, blanks] = [0, 0]; column < this.#cells.length; ) {
+    let blanks = 0;
+    for (let column = 0; column < this.#cells.length; ) {
       const width = this.#intactWidth(column);
       if (width > 0) {
         text += ' '.repeat(blanks);
-        switchTo(this.#pens[column] as string);
+        switchTo(this.#sgrs[column] as string);
         text += this.#cells[column];
       }
       blanks = width > 0 ? 0 : blanks + 1;
       column += width || 1;
     }
-    switchTo(this.#pen);
+    switchTo(this.#sgr);
     return text;
   }
 
   #put(cell: string): void {
-    this.#pens[this.cursor] = this.#pen;
+    this.#sgrs[this.cursor] = this.#sgr;
     this.#cells[this.cursor++] = cell;
   }
 

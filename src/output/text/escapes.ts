@@ -1,7 +1,13 @@
 /** Anything longer is taken for text, so that a stray introducer cannot hold back the output for ever. */
 export const LONGEST_SEQUENCE = 65_536;
 
-const [BELL, LINE_FEED, SHIFT_OUT, SHIFT_IN, ESCAPE, CSI, STRING_END] = [0x07, 0x0a, 0x0e, 0x0f, 0x1b, 0x9b, 0x9c];
+const BELL = 0x07;
+const LINE_FEED = 0x0a;
+const SHIFT_OUT = 0x0e;
+const SHIFT_IN = 0x0f;
+const ESCAPE = 0x1b;
+const CSI = 0x9b;
+const STRING_END = 0x9c;
 
 /** Tells text from escape sequences (ECMA-48), a character at a time. */
 export class EscapeTracker {

@@ -1,6 +1,7 @@
 import { type BufferCharset, filteredCharset } from '../../base/bytes.js';
 import { buffer } from '../../base/node.js';
-import { BufferDecoder, createDecoder, type Decoder } from './decode.js';
+import { BufferDecoder, createDecoder } from './decode.js';
+import type { Decoder } from './decoder.js';
 
 /** Changes text as it arrives. It may hold some back, until the `last` push. */
 export interface TextFilter {

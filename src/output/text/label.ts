@@ -1,6 +1,6 @@
 import { withoutUnfinished } from './escapes.js';
 import type { TextFilter } from './filter.js';
-import { penAfter, RESET } from './pen.js';
+import { RESET, sgrAfter } from './sgr.js';
 
 /** An endless line is passed on in pieces of this many characters, each as a line of its own. */
 const LONGEST_PIECE = 16_384;
@@ -9,7 +9,7 @@ const LONGEST_PIECE = 16_384;
 export class Labeller implements TextFilter {
   readonly #prefix: string;
   #line = '';
-  #pen = '';
+  #sgr = '';
 
   constructor(label: string) {
     this.#prefix = `[${label}] `;
@@ -17,7 +17,8 @@ export class Labeller implements TextFilter {
 
   push(chunk: string, last: boolean): string {
     const text = this.#line + chunk;
-    let [shown, from] = ['', 0];
+    let shown = '';
+    let from = 0;
     // What was held has no line feed.
     for (let end = text.indexOf('\n', this.#line.length); ; ) {
       if ((end === -1 ? text.length : end) - from > LONGEST_PIECE) {
@@ -37,9 +38,9 @@ export class Labeller implements TextFilter {
   }
 
   #label(line: string): string {
-    const before = this.#pen;
-    if (line.includes('\x1b')) this.#pen = penAfter(before, line);
-    const closed = this.#pen === '' ? line : line.replace(/\r?$/, `${RESET}$&`);
+    const before = this.#sgr;
+    if (line.includes('\x1b')) this.#sgr = sgrAfter(before, line);
+    const closed = this.#sgr === '' ? line : line.replace(/\r?$/, `${RESET}$&`);
     return `${this.#prefix}${before}${closed}\n`;
   }
 }

@@ -2,7 +2,7 @@ import type { TextDecoder } from 'node:util';
 import { NOTHING } from '../../base/bytes.js';
 import { UPPER_HALVES } from '../../base/encodings.js';
 import { util } from '../../base/node.js';
-import type { Decoder } from './decode.js';
+import type { Decoder } from './decoder.js';
 
 const SAFE_BATCH = 4;
 

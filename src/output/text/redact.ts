@@ -102,7 +102,8 @@ export class Redactor implements TextFilter {
 
   #release(decided: number): string {
     if (decided <= this.#heldFrom) return '';
-    const [text, offset] = [this.#held, this.#heldFrom];
+    const text = this.#held;
+    const offset = this.#heldFrom;
     let shown = '';
     let position = Math.max(offset, this.#maskedUntil);
     let done = 0;

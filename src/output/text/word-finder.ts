@@ -63,8 +63,12 @@ export class WordFinder {
     this.#otherStates.push(undefined);
     this.#firstCode.push(-1);
     this.#firstState.push(START);
-    if (this.#firstCode[parent] === -1) [this.#firstCode[parent], this.#firstState[parent]] = [code, state];
-    else this.#otherStates[parent] = (this.#otherStates[parent] ?? new Map()).set(code, state);
+    if (this.#firstCode[parent] === -1) {
+      this.#firstCode[parent] = code;
+      this.#firstState[parent] = state;
+    } else {
+      this.#otherStates[parent] = (this.#otherStates[parent] ?? new Map()).set(code, state);
+    }
     return state;
   }
 }

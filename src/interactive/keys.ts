@@ -6,7 +6,9 @@ export type Key = (usesApplicationKeys: boolean) => string;
 export const ESCAPE_KEY = '\x1b';
 
 const MODIFIERS: Record<string, number> = { Shift: 1, Alt: 2, Meta: 2, Control: 4, ControlOrMeta: 4 };
-const [SHIFT, ALT, CONTROL] = [1, 2, 4];
+const SHIFT = 1;
+const ALT = 2;
+const CONTROL = 4;
 
 const CURSOR_KEYS: Record<string, string> = {
   ArrowUp: 'A',
@@ -50,7 +52,8 @@ const CHARACTER_KEYS: Record<string, string> = {
   Slash: '/',
 };
 
-const [UNSHIFTED, SHIFTED] = ["`1234567890-=[]\\;',./", '~!@#$%^&*()_+{}|:"<>?'];
+const UNSHIFTED = "`1234567890-=[]\\;',./";
+const SHIFTED = '~!@#$%^&*()_+{}|:"<>?';
 
 export function parseKey(name: unknown, hideText: boolean): Key {
   const [, prefix = '', base = ''] = (typeof name === 'string' && /^((?:\w+\+)*)(.+)$/su.exec(name)) || [];
@@ -70,7 +73,8 @@ export function parseKey(name: unknown, hideText: boolean): Key {
 }
 
 function keyOf(base: string, held: number): Key | undefined {
-  const [cursor, number] = [own(CURSOR_KEYS, base), own(NUMBER_KEYS, base)];
+  const cursor = own(CURSOR_KEYS, base);
+  const number = own(NUMBER_KEYS, base);
   const letter = cursor ?? own(LETTER_KEYS, base);
   if (letter && held) return () => `\x1b[1;${held + 1}${letter}`;
   if (letter) return (usesApplicationKeys) => `\x1b${cursor && !usesApplicationKeys ? '[' : 'O'}${letter}`;

@@ -8,11 +8,11 @@ import { validateOptions, validateValue, validateWait } from '../options/validat
 import { captureCallSite, withCallSite } from '../result/exec-error.js';
 import { formatScreenMessage, shortenCommand } from '../result/message.js';
 import { type AnyResult, commandLine } from '../result/result.js';
+import { describeFailedWait, type Running, startRunning } from '../running/handle.js';
+import { toRegExp } from '../running/search.js';
 import { Keyboard } from './keyboard.js';
 import { parseKey } from './keys.js';
-import { describeFailedWait, type Live, startLive } from './live.js';
 import { Screen } from './screen.js';
-import { toRegExp } from './search.js';
 import type { RunningTerminal } from './types.js';
 
 /**
@@ -27,39 +27,41 @@ export async function startTerminal(...call: unknown[]): Promise<RunningTerminal
   const plan = planTerminal(call);
   const hideText = plan.output.secrets.length > 0;
   const screen = new Screen(plan.channel, plan.output);
-  const live = await startLive(plan, site, (onProgress) => Object.assign(screen, { onProgress }));
-  const terminal = live.run.terminal as PseudoTerminal;
-  const keyboard = new Keyboard(terminal, live.loop);
+  const running = await startRunning(plan, site, (onProgress) => Object.assign(screen, { onProgress }));
+  const terminal = running.run.terminal as PseudoTerminal;
+  const keyboard = new Keyboard(terminal, running.loop);
   screen.onAnswer = (text) => keyboard.send(text);
 
   const drawn = (): Promise<void> => new Promise((resolve) => screen.whenDrawn(resolve));
   const withScreen = (headline: string, code: string): Error =>
     codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), code);
   const requireRunning = (): void => {
-    if (!live.run.stages.ended) return;
+    if (!running.run.stages.ended) return;
     throw withScreen(`${shortenCommand(commandLine(plan))} has ended, and takes no more keys`, 'ERR_COMMAND_ENDED');
   };
   const waitForScreen = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
     const { timeout = Infinity } = validateWait(pattern, options, hideText);
     const waitSite = captureCallSite(waitForScreen);
-    const found = await watchScreen(screen, toRegExp(pattern), timeout, live);
+    const found = await watchScreen(screen, toRegExp(pattern), timeout, running);
     if (Array.isArray(found)) return found;
     const { headline, code } = describeFailedWait(plan, 'show', pattern, found);
     throw withCallSite(withScreen(headline, code), waitSite);
   };
 
   return {
-    ...live.handle,
+    ...running.handle,
     waitForScreen,
     async type(text: string): Promise<void> {
       if (typeof text !== 'string') throw wrongValue('text', text, 'a string', true);
       requireRunning();
-      await keyboard.strike(() => text.replace(/\r?\n/g, '\r'));
+      await keyboard.sendInTurn(() => text.replace(/\r?\n/g, '\r'));
     },
     async press(...names: string[]): Promise<void> {
       const keys = names.map((name) => parseKey(name, hideText));
       requireRunning();
-      await Promise.all(keys.map((key) => keyboard.strike(() => drawn().then(() => key(screen.usesApplicationKeys)))));
+      await Promise.all(
+        keys.map((key) => keyboard.sendInTurn(() => drawn().then(() => key(screen.usesApplicationKeys)))),
+      );
     },
     async screen(options?: ScreenOptions): Promise<string> {
       const { scrollback = false } = validateOptions<ScreenOptions>(options, SCREEN_RULES, hideText);
@@ -80,7 +82,7 @@ function watchScreen(
   screen: Screen,
   pattern: RegExp,
   timeout: number,
-  { loop, ended }: Live,
+  { loop, ended }: Running,
 ): Promise<RegExpExecArray | AnyResult | number> {
   return new Promise((resolve) => {
     const look = (otherwise?: AnyResult | number): void => {

@@ -1,6 +1,6 @@
 import type { Cancel } from '../base/clock.js';
 import { type OutputPlan, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
-import type { KeptText } from '../output/live-text.js';
+import type { KeptText } from '../output/events.js';
 import type { LongText } from '../result/message.js';
 
 /** Some text of one stream. */

@@ -2,7 +2,7 @@ import { type Cancel, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { asyncHooks, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
-import { divert, divertConsoleStream, Twin } from '../capture/divert.js';
+import { divert, divertConsoleStream, ScratchStream } from '../capture/divert.js';
 import { type Method, patch } from '../capture/patch.js';
 import { PendingWork } from '../capture/pending-work.js';
 import { isNode } from '../host/runtime.js';
@@ -125,7 +125,7 @@ function keepExitCode(isOurs: () => boolean): Cancel {
 
 function silence(isOurs: () => boolean): Cancel[] {
   return STREAM_NAMES.flatMap((name) => [
-    ...divert(process[name], new Twin(process[name]), isOurs, ignore),
+    ...divert(process[name], new ScratchStream(process[name]), isOurs, ignore),
     divertConsoleStream(name, isOurs),
   ]);
 }

@@ -5,10 +5,7 @@ import type { Outcome } from '../result/outcome.js';
 import { settle, siteOf, toResult } from '../result/result.js';
 import type { ExecResult } from '../result/types.js';
 import { enclosingProgram } from './guard.js';
-import { Invocation } from './invocation.js';
-
-/** A program's entry function. What it returns is ignored, except that a promise is waited for. */
-export type Main = (args: string[]) => unknown;
+import { Invocation, type Main } from './invocation.js';
 
 /** Runs a program's entry function in this process as if it were a command. A failure is a result. */
 export async function captureMain<E extends Encoding = 'utf8'>(

@@ -13,12 +13,14 @@ import { Output } from '../output/output.js';
 import { type Cause, ioFailure, judgeExit } from '../result/cause.js';
 import type { Outcome } from '../result/outcome.js';
 import { explainCwd, explainSetupFailure } from '../result/start-failure.js';
-import type { Main } from './capture-main.js';
 import { currentGuest, type ErrorEvent, ExitSignal, enclosingProgram, type Guest, guard, runAs } from './guard.js';
 import { isolate, PROCESSES } from './isolation.js';
 import { ProgramListeners } from './listeners.js';
 import { exitCodeInVitestError, withoutJestReport } from './runners.js';
 import { ProgramStdin } from './stdin.js';
+
+/** A program's entry function. What it returns is ignored, except that a promise is waited for. */
+export type Main = (args: string[]) => unknown;
 
 /** Node's exit code for a program whose handler for errors throws one itself. */
 const HANDLER_THREW = 7;

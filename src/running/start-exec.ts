@@ -4,7 +4,7 @@ import { planExec } from '../options/plan-exec.js';
 import { START_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, StartOptions } from '../options/types.js';
 import { captureCallSite } from '../result/exec-error.js';
-import { startLive } from './live.js';
+import { startRunning } from './handle.js';
 import type { PipedOptions, RunningCommand } from './types.js';
 
 /** Starts a command and resolves with a handle on it. Rejects with an `ExecError` if it cannot be started. */
@@ -20,6 +20,6 @@ export async function startExec(...call: unknown[]): Promise<RunningCommand<stri
   const site = captureCallSite(startExec);
   const plan = planExec(call, START_RULES);
   const stdin = plan.stdin.from === 'handle' ? new streams.PassThrough() : null;
-  const { handle } = await startLive(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, site);
+  const { handle } = await startRunning(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, site);
   return { ...handle, stdin };
 }

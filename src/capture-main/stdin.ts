@@ -47,7 +47,8 @@ export class ProgramStdin {
   }
 
   install(isOurs: () => boolean): void {
-    const [real, stream] = [process.stdin, this.#stream];
+    const real = process.stdin;
+    const stream = this.#stream;
     const show = (name: PropertyKey, value: () => unknown): unknown =>
       this.#undos.push(shadow(real, name, () => (isOurs() ? value() : UNCHANGED)));
     for (const name of readableMembers()) {
@@ -87,7 +88,12 @@ export class ProgramStdin {
       };
       return sink;
     };
-    return { open, close: () => stream.destroyed || this.#within(() => stream.push(null)) };
+    return {
+      open,
+      close: () => {
+        if (!stream.destroyed) this.#within(() => stream.push(null));
+      },
+    };
   }
 }
 

@@ -18,7 +18,8 @@ const WIDTHS: IUnicodeVersionProvider = {
   wcwidth: columnsOf,
   // Bit 0 says that it joins the cell before, and the next two are the width of the cell.
   charProperties(code: number, preceding: number): number {
-    const [width, precedingWidth] = [columnsOf(code), (preceding >> 1) & 3];
+    const width = columnsOf(code);
+    const precedingWidth = (preceding >> 1) & 3;
     return width === 0 && precedingWidth > 0 ? (precedingWidth << 1) | 1 : width << 1;
   },
 };
@@ -54,7 +55,9 @@ function loadXterm(): typeof import('@xterm/headless') {
   const scope = {
     exports: {},
     setTimeout: (callback: () => void, ms = 0): Cancel => realTimers.after(ms, callback),
-    clearTimeout: (cancel: unknown) => typeof cancel === 'function' && cancel(),
+    clearTimeout: (cancel: unknown): void => {
+      if (typeof cancel === 'function') cancel();
+    },
   };
   try {
     const filename = path.join(findPackage('@xterm/headless'), 'lib-headless/xterm-headless.js');

@@ -43,7 +43,7 @@ export class Keyboard {
   }
 
   /** `text` is asked for when its turn has come. Resolves once the terminal has taken it. */
-  strike(text: () => string | Promise<string>): Promise<void> {
+  sendInTurn(text: () => string | Promise<string>): Promise<void> {
     this.#queue = this.#queue.then(async () => {
       await (this.#lastSent === undefined ? this.#awaitProgram() : this.#settle());
       this.#lastSent = await text();

@@ -26,7 +26,8 @@ export class Waiter {
 
   wait(pattern: string | RegExp, timeout: number): Promise<WaitResult> {
     const reader = this.#transcript.read(this.#resumeAt);
-    let [isSearching, isLate] = [false, false];
+    let isSearching = false;
+    let isLate = false;
     const searchOf = (stream: StreamName): Search =>
       new Search(pattern, this.#resumeAt[stream], (from, to) => this.#transcript.between(stream, from, to));
     const searches = { stdout: searchOf('stdout'), stderr: searchOf('stderr') };

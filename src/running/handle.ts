@@ -17,7 +17,7 @@ import { Transcript } from './transcript.js';
 import type { RunningCommand } from './types.js';
 import { Waiter } from './wait-for.js';
 
-export interface Live {
+export interface Running {
   handle: RunningCommand<string | Buffer, null>;
   run: Run;
   loop: Loop;
@@ -26,7 +26,7 @@ export interface Live {
 }
 
 /** What `startExec` and `startTerminal` share. Rejects with an `ExecError` if the command cannot be started. */
-export async function startLive(plan: ExecPlan, site: CallSite, tap?: RunEvents['tap']): Promise<Live> {
+export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEvents['tap']): Promise<Running> {
   const loop = new EventLoop();
   const transcript = new Transcript(plan.output);
   const { secrets } = plan.output;
@@ -62,7 +62,7 @@ export async function startLive(plan: ExecPlan, site: CallSite, tap?: RunEvents[
     throw withCallSite(codedError(formatMessage(headline, printed, secrets), code), waitSite);
   };
 
-  const handle: Live['handle'] = {
+  const handle: Running['handle'] = {
     pid: run.stages.endings[0]?.pid as number,
     result,
     stdin: null,

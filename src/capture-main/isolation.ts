@@ -57,7 +57,9 @@ function hookExit(exit: Method): Method {
 function enter(cwd: string | undefined): Cancel {
   const before = process.cwd();
   if (cwd !== undefined) process.chdir(cwd);
-  return () => fs.existsSync(before) && process.chdir(before);
+  return () => {
+    if (fs.existsSync(before)) process.chdir(before);
+  };
 }
 
 function replaceArguments(target: NodeJS.Process, words: string[]): Cancel {

@@ -3,7 +3,8 @@ import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import type { OutputPlan, TerminalSize } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
-import { createDecoder, type Decoder } from '../output/text/decode.js';
+import { createDecoder } from '../output/text/decode.js';
+import type { Decoder } from '../output/text/decoder.js';
 import { redactText } from '../output/text/redact.js';
 import { createEmulator } from './emulator.js';
 
@@ -11,7 +12,8 @@ import { createEmulator } from './emulator.js';
 const BACKLOG = 256 * 1024;
 
 /** They mark places in the text while it is redacted, which looks through any escape sequence. */
-const [WRAP, TOP] = ['\x1b[0z', '\x1b[1z'];
+const WRAP = '\x1b[0z';
+const TOP = '\x1b[1z';
 
 /** What a terminal would show. */
 export class Screen implements Sink {
