@@ -140,7 +140,7 @@ async function runRound(round) {
 
 async function measure() {
   // Time for the helper thread and the watcher to leave.
-  await delay(500);
+  await delay(3500);
   globalThis.gc();
   const { heapUsed, rss } = process.memoryUsage();
   const children = fs.readdirSync('/proc').filter((pid) => {

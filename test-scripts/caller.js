@@ -104,6 +104,13 @@ await playScenario({
   async abort({ call, options, ...input }) {
     await run({ ...input, call, options: { ...options, onLine: whenReady(() => process.abort()) } });
   },
+  async reportsItsEnd(input) {
+    const hasChild = () => fs.readFileSync(`/proc/self/task/${process.pid}/children`, 'utf8') !== '';
+    process.on('beforeExit', () =>
+      console.log(`beforeExit, with ${hasChild() ? 'the watcher still there' : 'no child'}`),
+    );
+    await run(input);
+  },
   async thenPrints(input) {
     await run(input);
     console.log('went on');

@@ -1,12 +1,12 @@
 import { type Cancel, realTimers } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
+import { PASSIVE } from '../base/listeners.js';
 import { asyncHooks, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { divert, divertConsoleStream, ScratchStream } from '../capture/divert.js';
 import { type Method, patch } from '../capture/patch.js';
 import { PendingWork } from '../capture/pending-work.js';
 import { isNode } from '../host/runtime.js';
-import { PASSIVE } from '../stop/fatal-signals.js';
 
 /** A program that runs in this process, as the hooks see it. */
 export interface Guest {

@@ -1,5 +1,5 @@
 import type { Cancel } from '../base/clock.js';
-import { PASSIVE } from '../stop/fatal-signals.js';
+import { PASSIVE } from '../base/listeners.js';
 import { PROCESSES } from './isolation.js';
 
 type Listener = (...args: unknown[]) => unknown;

@@ -1,5 +1,5 @@
+import { PASSIVE } from '../base/listeners.js';
 import { asyncHooks, realProcess } from '../base/node.js';
-import { PASSIVE } from '../stop/fatal-signals.js';
 import { hookConsole } from './hook-console.js';
 import { hookStreams } from './hook-streams.js';
 import { currentScope, type Frame, publishScope, rescueFrames, type Scope } from './scope.js';

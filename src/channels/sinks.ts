@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { codedError, ignore } from '../base/errors.js';
-import { sharedListener } from '../base/shared-listener.js';
+import { sharedListener } from '../base/listeners.js';
 import { writeAvailable } from '../base/transfer.js';
 import type { Attempt } from '../base/waiting.js';
 

@@ -1,6 +1,6 @@
 import { type Cancel, now } from '../base/clock.js';
 import { ignore, messageOf } from '../base/errors.js';
-import { sharedListener } from '../base/shared-listener.js';
+import { sharedListener } from '../base/listeners.js';
 import type { Loop } from '../base/waiting.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import type { Cause } from '../result/cause.js';

@@ -158,7 +158,8 @@ export interface ScannedTrees {
 export interface WatcherProcess {
   /** Writes ASCII to the ledger. A full disk is no reason to fail a command, so it never throws. */
   write(text: string, position: number): void;
-  dismiss(): void;
+  /** Kills it. Without `mayWait` it must not keep the event loop going, even to be reaped. */
+  dismiss(mayWait: boolean): void;
 }
 
 /** Where the system ends a tree in one step. */

@@ -1,9 +1,11 @@
+import { dismissIdleHelpers } from '../base/idle.js';
+import { PASSIVE } from '../base/listeners.js';
 import { realProcess } from '../base/node.js';
 import { statusOfSignal } from '../base/signals.js';
 import type { Loop } from '../base/waiting.js';
 import { host } from '../host/index.js';
 import { BlockingLoop } from '../loop/blocking-loop.js';
-import { FatalSignalListener, PASSIVE } from './fatal-signals.js';
+import { FatalSignalListener } from './fatal-signals.js';
 import { trapFatalSignals } from './traps.js';
 
 /** Does its work on `loop`, which runs to the end before the caller goes. `signal` is what is killing the caller. */
@@ -41,6 +43,7 @@ function die(signal: NodeJS.Signals): void {
 
 /** Any passive listener that is left gets the signal in its turn, and raises it again itself. */
 export function dieOf(signal: NodeJS.Signals): void {
+  dismissIdleHelpers();
   // The first process of a container cannot die of a signal, so it says what a shell would.
   if (process.pid === 1) realProcess.exit(statusOfSignal(signal));
   host().raise(signal);

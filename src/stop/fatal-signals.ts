@@ -1,3 +1,4 @@
+import { PASSIVE } from '../base/listeners.js';
 import { isMainThread, realProcess } from '../base/node.js';
 import type { Dispositions } from '../host/host.js';
 import { host } from '../host/index.js';
@@ -6,9 +7,6 @@ import { isDeno } from '../host/runtime.js';
 export type OnFatal = (signal: NodeJS.Signals) => void;
 
 export const FATAL_SIGNALS: NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
-
-/** Marks the listeners of every copy of this library, none of which keeps the caller alive. */
-export const PASSIVE = Symbol.for('capture-exec.passive-listener');
 
 /** Hears the signals that would kill the caller, and leaves no trace afterwards. */
 export class FatalSignalListener {

@@ -1,7 +1,7 @@
 import reaperCode from 'text:./reaper.program.js';
-import { type Cancel, realTimers } from '../base/clock.js';
 import { isOutOfDescriptors } from '../base/errors.js';
-import { isMainThread, path, realProcess } from '../base/node.js';
+import { IdleWatch } from '../base/idle.js';
+import { path } from '../base/node.js';
 import type { ScannedTrees, WatcherProcess } from '../host/host.js';
 import { isDeno } from '../host/runtime.js';
 import type { StopPolicy } from './end-tree.js';
@@ -20,9 +20,6 @@ const LINE_SIZE = 256;
 const MOST_PIDS = 12;
 const BLANK = `${' '.repeat(LINE_SIZE - 1)}\n`;
 
-/** It stays for between one and two of these after the last command, so that a series of commands shares it. */
-const IDLE_MS = 50;
-
 /** A run's line in the ledger. Updating it does not wake the watcher, so that a command pays only for the write. */
 export interface LedgerEntry {
   update(pids: number[]): void;
@@ -35,8 +32,7 @@ class Watcher {
   readonly #process: WatcherProcess;
   readonly #freeLines: number[] = [];
   #lineCount = 0;
-  #wasUsed = false;
-  #cancelIdleCheck: Cancel | undefined;
+  readonly #idle: IdleWatch;
 
   constructor(trees: ScannedTrees) {
     const { PATH = '/usr/bin:/bin', LD_LIBRARY_PATH } = process.env;
@@ -46,8 +42,10 @@ class Watcher {
     };
     const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evalCommand()];
     this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
-    // The idle check keeps nothing alive, and no other thread would reap a worker's child.
-    if (!isMainThread) realProcess.on('beforeExit', this.#dismiss);
+    this.#idle = new IdleWatch((mayWait) => {
+      current = undefined;
+      this.#process.dismiss(mayWait);
+    });
   }
 
   enter(marks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
@@ -56,7 +54,7 @@ class Watcher {
       const text = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
       this.#write(line, text + BLANK.slice(text.length));
     };
-    this.#wasUsed = true;
+    const release = this.#idle.use();
     // Before the launch, as the command may be the very thing that kills the caller.
     update([]);
     return {
@@ -66,33 +64,14 @@ class Watcher {
         this.#write(line, BLANK);
         this.#freeLines.push(line);
         line = undefined;
-        if (this.#isIdle) this.#cancelIdleCheck ??= realTimers.after(IDLE_MS, this.#checkIdle, false);
+        release();
       },
     };
-  }
-
-  get #isIdle(): boolean {
-    return this.#freeLines.length === this.#lineCount;
   }
 
   #write(line: number | undefined, text: string): void {
     if (line !== undefined) this.#process.write(text, line * LINE_SIZE);
   }
-
-  readonly #checkIdle = (): void => {
-    this.#cancelIdleCheck = undefined;
-    if (!this.#isIdle) return;
-    if (this.#wasUsed) this.#cancelIdleCheck = realTimers.after(IDLE_MS, this.#checkIdle, false);
-    else this.#dismiss();
-    this.#wasUsed = false;
-  };
-
-  readonly #dismiss = (): void => {
-    current = undefined;
-    this.#cancelIdleCheck?.();
-    realProcess.off('beforeExit', this.#dismiss);
-    this.#process.dismiss();
-  };
 }
 
 let current: Watcher | undefined;

@@ -1,26 +1,17 @@
 import type { MessagePort } from 'node:worker_threads';
 import { workerThreads } from '../base/node.js';
 
-/** Places in the state that a helper thread shares with its owner. */
-export const OPEN_JOBS = 0;
-export const TOTAL_JOBS = 1;
-export const READY = 2;
-export const RETIRED = -1;
+/** What a helper thread is sent: a task with the port for its answers, or word to leave. */
+export type Order<Task> = { task: Task; port: MessagePort } | 'leave';
 
-const IDLE_CHECK_MS = 100;
-
-/** The helper thread's side of a `HelperThread`. It leaves when idle, and takes its descriptors with it. */
+/** The helper thread's side of a `HelperThread`. Its `workerData` is one shared number: 1 while it is serving. */
 export function serveJobs<Task>(serve: (task: Task, port: MessagePort) => void): void {
-  const { parentPort, workerData } = workerThreads;
-  const state: Int32Array = workerData;
-  parentPort?.on('message', ({ task, port }: { task: Task; port: MessagePort }) => serve(task, port));
-  let seen = 0;
-  setInterval(() => {
-    const total = Atomics.load(state, TOTAL_JOBS);
-    if (total === seen && Atomics.compareExchange(state, OPEN_JOBS, 0, RETIRED) === 0) process.exit();
-    seen = total;
-  }, IDLE_CHECK_MS);
-  process.on('exit', () => Atomics.store(state, READY, 0));
-  Atomics.store(state, READY, 1);
-  Atomics.notify(state, READY);
+  const isServing: Int32Array = workerThreads.workerData;
+  workerThreads.parentPort?.on('message', (order: Order<Task>) => {
+    if (order === 'leave') process.exit();
+    else serve(order.task, order.port);
+  });
+  process.on('exit', () => Atomics.store(isServing, 0, 0));
+  Atomics.store(isServing, 0, 1);
+  Atomics.notify(isServing, 0);
 }

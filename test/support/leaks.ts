@@ -36,9 +36,16 @@ export function snapshot() {
   ];
 }
 
-/** What exists now and did not before. It allows a moment, in which an idle helper thread leaves. */
+/** An idle watcher or helper thread stays for seconds, unless the process is about to end. One in use is not told. */
+function dismissIdleHelpers() {
+  for (const listener of process.listeners('beforeExit'))
+    if (Symbol.for('capture-exec.passive-listener') in listener) listener();
+}
+
+/** What exists now and did not before. It allows a moment, in which a helper thread leaves. */
 export async function leaksSince(before, patienceMs = 3000) {
   for (const deadline = Date.now() + patienceMs; ; await delay(10)) {
+    dismissIdleHelpers();
     const unmatched = [...before];
     const extra = snapshot().filter(
       (item) => !unmatched.includes(item) || !unmatched.splice(unmatched.indexOf(item), 1),

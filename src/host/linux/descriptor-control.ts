@@ -1,8 +1,7 @@
-import { owned, type Pipe } from '../../base/descriptors.js';
 import type { DescriptorControl } from '../host.js';
 import { isBun } from '../runtime.js';
 import type { LinuxLibc } from './libc.js';
-import { enlarge } from './pipes.js';
+import { openLinuxPipe } from './pipes.js';
 
 const EPOLL_CTL_DEL = 2;
 
@@ -10,10 +9,7 @@ const EPOLL_CTL_DEL = 2;
 export function withLinuxExtras(libc: LinuxLibc, control: DescriptorControl): DescriptorControl {
   return {
     ...control,
-    openPipe(): Pipe {
-      const { read, write } = control.openPipe();
-      return { read: owned(read.fd, enlarge(libc, read.fd)), write };
-    },
+    openPipe: () => openLinuxPipe(libc, 'output'),
     borrow: (fd) => ({ ...control.borrow(fd), stopWatching: () => removeFromEpoll(libc, fd) }),
   };
 }

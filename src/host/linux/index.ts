@@ -11,6 +11,7 @@ import { openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
 import { findLibc, pollDescriptors, readWithLibc } from '../posix/libc.js';
 import { resolveProgram } from '../posix/resolve.js';
+import { startWatcher } from '../posix/watcher.js';
 import { isBun } from '../runtime.js';
 import { withLinuxExtras } from './descriptor-control.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
@@ -19,9 +20,9 @@ import { kernelCanLoad } from './loadable.js';
 import { useHugePages } from './memory.js';
 import { createNativeLauncher, requireSpawnCalls } from './native.js';
 import { argumentsWereText, countAlike, inheritedDescriptors, isInForeground } from './own-process.js';
-import { openAnonymousPipe, openLink } from './pipes.js';
+import { openLinuxPipe } from './pipes.js';
 import { keepReopenable } from './reopenable.js';
-import { startNativeWatcher } from './watcher.js';
+import { nativeWatcherKit } from './watcher.js';
 
 const LOCK_EX = 2;
 const LOCK_NB = 4;
@@ -52,13 +53,13 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
       ...basic.trees,
       startWatcher(program: Program): WatcherProcess {
         try {
-          return startNativeWatcher(libc, spawnCalls(), program);
+          return startWatcher(program, nativeWatcherKit(libc, spawnCalls()));
         } catch {
           return basic.trees.startWatcher(program);
         }
       },
     },
-    openPipes: (uses) => openAll(uses, (use) => (use === 'link' ? openLink(libc) : openAnonymousPipe(libc, use))),
+    openPipes: (uses) => openAll(uses, (use) => openLinuxPipe(libc, use)),
     readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),

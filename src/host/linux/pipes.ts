@@ -1,7 +1,8 @@
-import { O_NONBLOCK, owned } from '../../base/descriptors.js';
+import { owned, type Pipe } from '../../base/descriptors.js';
 import { fs, isMainThread } from '../../base/node.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { POSIX, pollDescriptors } from '../posix/libc.js';
+import { openLibcPipe } from '../posix/pipes.js';
 import type { LinuxLibc } from './libc.js';
 import { descriptorsOf, targetOf } from './proc.js';
 
@@ -17,22 +18,14 @@ const MEDIUM = 256 * KIB;
 
 let enlargedBytes = 0;
 
-const newEnds = new Int32Array(2);
-
-export function openAnonymousPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
-  libc.check(libc.pipe2(newEnds, libc.system.O_CLOEXEC));
-  const read = newEnds[0] as number;
-  const write = newEnds[1] as number;
-  const pipe = {
-    read: owned(read, use === 'output' ? enlarge(libc, read) : libc.close),
-    write: owned(write, libc.close),
-  };
-  if (use !== 'link') libc.fcntl(use === 'output' ? read : write, POSIX.F_SETFL, O_NONBLOCK);
-  return pipe;
+export function openLinuxPipe(libc: LinuxLibc, use: PipeUse): SystemPipe {
+  const pipe = openLibcPipe(libc, use);
+  if (use === 'output') return { ...pipe, read: owned(pipe.read.fd, enlarge(libc, pipe.read.fd)) };
+  return use === 'link' ? asLink(libc, pipe) : pipe;
 }
 
 /** A Node child that calls process.exit() loses what its pipe could not hold, so make room. Returns how to close it. */
-export function enlarge(libc: LinuxLibc, fd: number): () => void {
+function enlarge(libc: LinuxLibc, fd: number): () => void {
   const used = isMainThread ? enlargedBytes : (measureEnlarged(libc) ?? enlargedBytes);
   const size = used < BUDGET / 2 ? LARGE : MEDIUM;
   const added = used + size <= BUDGET && libc.fcntl(fd, F_SETPIPE_SZ, size) > 0 ? size : 0;
@@ -53,8 +46,7 @@ function measureEnlarged(libc: LinuxLibc): number | undefined {
 }
 
 /** A pipe between two commands, which can tell who still has it. */
-export function openLink(libc: LinuxLibc): SystemPipe {
-  const pipe = openAnonymousPipe(libc, 'link');
+function asLink(libc: LinuxLibc, pipe: Pipe): SystemPipe {
   const write = pipe.write.fd;
   return {
     ...pipe,

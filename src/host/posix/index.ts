@@ -13,7 +13,7 @@ import { requireLibc } from './libc.js';
 import { hasControllingTerminal, namedDescriptors } from './own-process.js';
 import { openPseudoTerminal } from './terminal.js';
 import { tableWithTreeKill } from './tree-kill.js';
-import { startPortableWatcher } from './watcher.js';
+import { startWatcher } from './watcher.js';
 
 /** What any POSIX system can do. It loads libc only for a terminal, or to redirect descriptors. */
 export function posixHost(): Host & { trees: ScannedTrees } {
@@ -34,6 +34,6 @@ export function posixHost(): Host & { trees: ScannedTrees } {
     isInForeground: hasControllingTerminal,
     inheritedDescriptors: namedDescriptors,
     argumentsWereText: () => undefined,
-    trees: { table: lazy(tableWithTreeKill), startWatcher: startPortableWatcher },
+    trees: { table: lazy(tableWithTreeKill), startWatcher },
   };
 }

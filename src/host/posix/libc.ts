@@ -18,11 +18,18 @@ export interface SystemValues {
   TIOCSWINSZ: number;
   /** Where `c_oflag` is in a `struct termios`. */
   outputFlagsOffset: number;
+  hasPipe2: boolean;
 }
 
 const SYSTEMS: Partial<Record<NodeJS.Platform, SystemValues>> = {
-  linux: { O_CLOEXEC: 0x8_0000, F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4 },
-  darwin: { O_CLOEXEC: 0x100_0000, F_DUPFD_CLOEXEC: 67, TIOCSWINSZ: 0x8008_7467, outputFlagsOffset: 8 },
+  linux: { O_CLOEXEC: 0x8_0000, F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4, hasPipe2: true },
+  darwin: {
+    O_CLOEXEC: 0x100_0000,
+    F_DUPFD_CLOEXEC: 67,
+    TIOCSWINSZ: 0x8008_7467,
+    outputFlagsOffset: 8,
+    hasPipe2: false,
+  },
 };
 
 /** Loads it on first use. Gives the reason, which continues "it needs", where it cannot be had. */

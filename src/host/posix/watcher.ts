@@ -1,25 +1,36 @@
-import { requireSpareDescriptors } from '../../base/descriptors.js';
+import { closePipe, type Pipe, requireSpareDescriptors } from '../../base/descriptors.js';
 import { codedError, ignore } from '../../base/errors.js';
-import { childProcess, fs } from '../../base/node.js';
-import { exactKey, listVariables } from '../environment.js';
+import { fs } from '../../base/node.js';
+import { spawnChild } from '../execa/spawn.js';
 import type { WatcherProcess } from '../host.js';
-import type { Program } from '../launcher.js';
+import type { LaunchRequest, Program } from '../launcher.js';
 import { denoAllows } from '../runtime.js';
 import { openUnnamedFile } from '../temp-file.js';
 
-export function startPortableWatcher({ file, args, cwd, env }: Program): WatcherProcess {
-  if (!denoAllows('run') || !denoAllows('write')) throw codedError("Deno's permissions forbid it", 'ERR_ACCESS_DENIED');
-  const ledger = openUnnamedFile(0);
+/** What a host starts the watcher with. Both writing ends must close when this thread ends. */
+export interface WatcherKit {
+  openLedger(): Pipe;
+  /** The watcher's stdin. Without it, that is one of Node's pipes. */
+  openLifeline?(): Pipe;
+  /** Returns how to kill and reap it. Until then it keeps nothing alive. */
+  spawn(request: LaunchRequest): WatcherProcess['dismiss'];
+}
+
+export function startWatcher(program: Program, kit: WatcherKit = portableKit): WatcherProcess {
+  const ledger = kit.openLedger();
+  let lifeline: Pipe | undefined;
+  const closeAll = (): void => {
+    closePipe(ledger);
+    closePipe(lifeline ?? {});
+  };
   try {
-    requireSpareDescriptors();
-    const child = childProcess.spawn(file, args, {
-      cwd,
-      env: listVariables(env, exactKey),
+    lifeline = kit.openLifeline?.();
+    const end = kit.spawn({
+      ...program,
+      stdio: [lifeline?.read.fd ?? 'pipe', ledger.read.fd, 'ignore'],
       detached: true,
-      stdio: ['pipe', ledger.read.fd, 'ignore'],
     });
-    child.on('error', ignore).unref();
-    (child.stdin?.on('error', ignore) as { unref?(): void } | undefined)?.unref?.();
+    lifeline?.read.close();
     return {
       write(text: string, position: number): void {
         try {
@@ -28,18 +39,33 @@ export function startPortableWatcher({ file, args, cwd, env }: Program): Watcher
           // The command runs unguarded.
         }
       },
-      dismiss(): void {
-        // Waited for, or a worker thread would leave it a zombie.
-        child.ref();
-        child.kill('SIGKILL');
-        child.stdin?.destroy();
-        ledger.write.close();
+      dismiss(mayWait: boolean): void {
+        end(mayWait);
+        closeAll();
       },
     };
   } catch (error) {
-    ledger.write.close();
+    closeAll();
     throw error;
-  } finally {
-    ledger.read.close();
   }
 }
+
+const portableKit: WatcherKit = {
+  openLedger(): Pipe {
+    if (!denoAllows('run') || !denoAllows('write'))
+      throw codedError("Deno's permissions forbid it", 'ERR_ACCESS_DENIED');
+    return openUnnamedFile(0);
+  },
+  spawn(request: LaunchRequest): WatcherProcess['dismiss'] {
+    requireSpareDescriptors();
+    const child = spawnChild(request);
+    child.unref();
+    (child.stdin?.on('error', ignore) as { unref?(): void } | undefined)?.unref?.();
+    return (mayWait) => {
+      // Only the event loop can reap a child of child_process.
+      if (mayWait) child.ref();
+      child.kill('SIGKILL');
+      child.stdin?.destroy();
+    };
+  },
+};

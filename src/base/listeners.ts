@@ -1,5 +1,8 @@
 import type { Cancel } from './clock.js';
 
+/** Marks the listeners on `process` of every copy of this library, none of which handles anything for the caller. */
+export const PASSIVE = Symbol.for('capture-exec.passive-listener');
+
 interface Subscription<Event> {
   listeners: Set<(event: Event) => void>;
   detach: Cancel;
