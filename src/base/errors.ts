@@ -1,9 +1,10 @@
+import { ownError } from './call-site.js';
 import { os, util } from './node.js';
 
 export type CodedError = Error & { code?: string };
 
 export function codedError(message: string, code: string | undefined): CodedError {
-  return Object.assign(new Error(message), code === undefined ? {} : { code });
+  return ownError(Object.assign(new Error(message), code === undefined ? {} : { code }));
 }
 
 export function refuse(feature: string, reason: string): never {

@@ -38,6 +38,19 @@ export function retry(loop: Timing, attempt: Attempt): Cancel {
   };
 }
 
+/** Resolves once `condition` holds, which is asked at once and then as by `retry`. */
+export function pollUntil(loop: Timing, condition: () => boolean): Promise<void> {
+  if (condition()) return Promise.resolve();
+  return new Promise((resolve) => {
+    const stop = retry(loop, () => {
+      if (!condition()) return false;
+      stop();
+      resolve();
+      return true;
+    });
+  });
+}
+
 const SLICE_MS = 8;
 
 /** Runs long work a slice at a time, so that the loop is never held up. It may be interrupted wherever it yields. */

@@ -1,8 +1,9 @@
+import { awaitedFrom, callSiteOf } from '../base/call-site.js';
 import { ignore } from '../base/errors.js';
-import { planMain } from '../options/plan-main.js';
+import { type MainPlan, planMain } from '../options/plan-main.js';
 import type { Encoding, MainOptions, OutputOf } from '../options/types.js';
 import type { Outcome } from '../result/outcome.js';
-import { settle, siteOf, toResult } from '../result/result.js';
+import { type AnyResult, settle, toResult } from '../result/result.js';
 import type { ExecResult } from '../result/types.js';
 import { enclosingProgram } from './guard.js';
 import { Invocation, type Main } from './invocation.js';
@@ -13,10 +14,13 @@ export async function captureMain<E extends Encoding = 'utf8'>(
     | [fn: Main, args?: readonly string[] | undefined, options?: MainOptions<E> | undefined]
     | [fn: Main, options: MainOptions<E>]
 ): Promise<ExecResult<OutputOf<E>>> {
-  const plan = planMain(call);
-  const site = siteOf(plan, captureMain);
-  const outcome = await inTurn(() => new Invocation(plan).run(call[0]));
-  return settle(plan, toResult(plan, outcome), outcome, site) as ExecResult<OutputOf<E>>;
+  const result = await awaitedFrom(callSiteOf(captureMain), () => runMain(planMain(call), call[0]));
+  return result as ExecResult<OutputOf<E>>;
+}
+
+async function runMain(plan: MainPlan, main: Main): Promise<AnyResult> {
+  const outcome = await inTurn(() => new Invocation(plan).run(main));
+  return settle(plan, toResult(plan, outcome), outcome);
 }
 
 /** The last call in line: among those made by each program, and among those made outside any. */

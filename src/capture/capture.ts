@@ -1,3 +1,4 @@
+import { type CallSite, calledFrom, callSiteOf, ownError, withCallSite } from '../base/call-site.js';
 import { isThenable } from '../base/errors.js';
 import { util } from '../base/node.js';
 import { type CapturePlan, planCapture, requireFunction } from '../options/plan-capture.js';
@@ -16,23 +17,31 @@ export function capture<T, E extends Encoding = 'utf8', Catch extends boolean | 
 ): CaptureReturn<T, OutputOf<E>, Catch>;
 export function capture(fn: () => unknown, options?: unknown): unknown {
   // The function is called from here and not from a helper, so that captures can nest deep before the stack ends.
-  const call = begin(fn, options);
-  if (!('session' in call)) return call;
+  let call: Call;
+  try {
+    call = open(planCapture(fn, options));
+  } catch (error) {
+    withCallSite(error, callSiteOf(capture));
+    // An async function's call rejects, even for a misuse.
+    if (util.types.isAsyncFunction(fn) && !util.types.isGeneratorFunction(fn)) return Promise.reject(error);
+    throw error;
+  }
   let ending: Ending;
   try {
     const value = call.session.run(fn);
-    if (isThenable(value)) return finishLater(call, value);
+    if (isThenable(value)) return finishLater(call, value, callSiteOf(capture));
     ending = { value };
   } catch (error) {
     ending = { error };
   }
   call.session.stop();
+  if (call.fault) withCallSite(call.fault.error, callSiteOf(capture));
   return conclude(call, ending);
 }
 
 /** Runs `fn` with its writes going past every capture. */
 export function uncaptured<T>(fn: () => T): T {
-  requireFunction(fn);
+  if (typeof fn !== 'function') calledFrom(callSiteOf(uncaptured), () => requireFunction(fn));
   const scope = currentScope();
   if (scope === undefined) return fn();
   const frame = escapeFrame();
@@ -47,16 +56,6 @@ interface Call {
   fault?: { error: unknown };
 }
 
-/** An async function's call rejects, even for a misuse. */
-function begin(fn: () => unknown, options: unknown): Call | Promise<never> {
-  try {
-    return open(planCapture(fn, options));
-  } catch (error) {
-    if (util.types.isAsyncFunction(fn) && !util.types.isGeneratorFunction(fn)) return Promise.reject(error);
-    throw error;
-  }
-}
-
 function open(plan: CapturePlan): Call {
   const onThrow = (error: unknown): void => {
     call.fault ??= { error };
@@ -65,12 +64,12 @@ function open(plan: CapturePlan): Call {
   call.session = new Session(plan, {
     onThrow,
     onTeeError: (error) => onThrow(concealError(error, plan.output.secrets)),
-    onOverflow: (description) => onThrow(new RangeError(`The captured function ${description}`)),
+    onOverflow: (description) => onThrow(ownError(new RangeError(`The captured function ${description}`))),
   });
   return call;
 }
 
-async function finishLater(call: Call, thenable: PromiseLike<unknown>): Promise<unknown> {
+async function finishLater(call: Call, thenable: PromiseLike<unknown>, site: CallSite): Promise<unknown> {
   const { session } = call;
   let ending: Ending;
   try {
@@ -83,6 +82,7 @@ async function finishLater(call: Call, thenable: PromiseLike<unknown>): Promise<
   if (settling) await settling;
   session.stop();
   await session.flushed();
+  withCallSite(call.fault?.error, site);
   return conclude(call, ending);
 }
 

@@ -76,7 +76,7 @@ async function runCommand(
   });
   const result = toResult(plan, outcome);
   const fatalSignal = relay.finish(result.signal);
-  settle(plan, result, outcome, undefined);
+  settle(plan, result, outcome);
   await printer.drain();
   if (outputLost.signal.aborted) return fatalSignal ?? 0;
   report(flags, result, printer);

@@ -1,6 +1,6 @@
 import { type Cancel, now } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
-import { type Attempt, type Loop, retry } from '../base/waiting.js';
+import { type Attempt, type Loop, pollUntil, retry } from '../base/waiting.js';
 import { DescriptorSink, type Sink } from '../channels/sinks.js';
 import type { PseudoTerminal } from '../host/host.js';
 import { ESCAPE_KEY } from './keys.js';
@@ -69,7 +69,7 @@ export class Keyboard {
     });
   }
 
-  async #until(condition: () => boolean): Promise<void> {
-    while (this.#terminal.read.open && !condition()) await new Promise<void>((resolve) => this.#loop.timer(2, resolve));
+  #until(condition: () => boolean): Promise<void> {
+    return pollUntil(this.#loop, () => !this.#terminal.read.open || condition());
   }
 }

@@ -1,3 +1,4 @@
+import { asyncEntry, awaitedFrom, type CallSite, callSiteOf, syncEntry } from '../base/call-site.js';
 import { codedError } from '../base/errors.js';
 import type { PseudoTerminal } from '../host/host.js';
 import { wrongValue } from '../options/misuse.js';
@@ -5,7 +6,6 @@ import { planTerminal } from '../options/plan-terminal.js';
 import { SCREEN_RULES, TERMINAL_LENGTH } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, ScreenOptions, TerminalOptions, WaitForOptions } from '../options/types.js';
 import { validateOptions, validateValue, validateWait } from '../options/validate.js';
-import { captureCallSite, withCallSite } from '../result/exec-error.js';
 import { formatScreenMessage, shortenCommand } from '../result/message.js';
 import { type AnyResult, commandLine } from '../result/result.js';
 import { describeFailedWait, type Running, startRunning } from '../running/handle.js';
@@ -23,7 +23,14 @@ export function startTerminal<E extends Encoding = 'utf8'>(
   ...call: ExecCall<TerminalOptions<E>>
 ): Promise<RunningTerminal<OutputOf<E>>>;
 export async function startTerminal(...call: unknown[]): Promise<RunningTerminal<string | Buffer>> {
-  const site = captureCallSite(startTerminal);
+  const site = callSiteOf(startTerminal);
+  return awaitedFrom(site, () => startOnTerminal(call, site));
+}
+
+export async function startOnTerminal(
+  call: readonly unknown[],
+  site: CallSite,
+): Promise<RunningTerminal<string | Buffer>> {
   const plan = planTerminal(call);
   const hideText = plan.output.secrets.length > 0;
   const screen = new Screen(plan.channel, plan.output);
@@ -41,39 +48,38 @@ export async function startTerminal(...call: unknown[]): Promise<RunningTerminal
   };
   const waitForScreen = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
     const { timeout = Infinity } = validateWait(pattern, options, hideText);
-    const waitSite = captureCallSite(waitForScreen);
     const found = await watchScreen(screen, toRegExp(pattern), timeout, running);
     if (Array.isArray(found)) return found;
     const { headline, code } = describeFailedWait(plan, 'show', pattern, found);
-    throw withCallSite(withScreen(headline, code), waitSite);
+    throw withScreen(headline, code);
   };
 
   return {
     ...running.handle,
-    waitForScreen,
-    async type(text: string): Promise<void> {
+    waitForScreen: asyncEntry(waitForScreen),
+    type: asyncEntry(async (text: string) => {
       if (typeof text !== 'string') throw wrongValue('text', text, 'a string', true);
       requireRunning();
       await keyboard.sendInTurn(() => text.replace(/\r?\n/g, '\r'));
-    },
-    async press(...names: string[]): Promise<void> {
+    }),
+    press: asyncEntry(async (...names: string[]) => {
       const keys = names.map((name) => parseKey(name, hideText));
       requireRunning();
       await Promise.all(
         keys.map((key) => keyboard.sendInTurn(() => drawn().then(() => key(screen.usesApplicationKeys)))),
       );
-    },
-    async screen(options?: ScreenOptions): Promise<string> {
+    }),
+    screen: asyncEntry(async (options?: ScreenOptions) => {
       const { scrollback = false } = validateOptions<ScreenOptions>(options, SCREEN_RULES, hideText);
       await drawn();
       return screen.text(scrollback);
-    },
-    resize(columns: number, rows: number): void {
+    }),
+    resize: syncEntry((columns: number, rows: number) => {
       validateValue('columns', columns, TERMINAL_LENGTH, hideText);
       validateValue('rows', rows, TERMINAL_LENGTH, hideText);
       screen.resize({ columns, rows });
       if (terminal.read.open) terminal.resize({ columns, rows });
-    },
+    }),
   };
 }
 

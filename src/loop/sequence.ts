@@ -1,5 +1,5 @@
 import type { Cancel } from '../base/clock.js';
-import type { Loop } from '../base/waiting.js';
+import type { Timing } from '../base/waiting.js';
 
 export interface Wait {
   until(): boolean;
@@ -7,11 +7,11 @@ export interface Wait {
   limitMs?: number;
 }
 
-export type Steps = Generator<Wait, undefined>;
+export type Steps<Result = void> = Generator<Wait, Result>;
 
 /** Runs steps on a loop. It is what `await` would be, if that also worked in a blocking call. */
 export class Sequence {
-  readonly #loop: Loop;
+  readonly #loop: Timing;
   #steps: Steps | undefined;
   #wait: Wait | undefined;
   #cancelLimit: Cancel | undefined;
@@ -19,7 +19,7 @@ export class Sequence {
   #isAdvancing = false;
   #isScheduled = false;
 
-  constructor(loop: Loop) {
+  constructor(loop: Timing) {
     this.#loop = loop;
   }
 
@@ -38,10 +38,21 @@ export class Sequence {
     });
   }
 
+  /** A step that starts something, and waits for it to call back. */
+  *callback<Value>(begin: (onDone: (value: Value) => void) => void): Steps<Value> {
+    let done: { value: Value } | undefined;
+    begin((value) => {
+      done = { value };
+      this.wake();
+    });
+    yield { until: () => done !== undefined };
+    return done?.value as Value;
+  }
+
   #advance(): void {
     this.#isAdvancing = true;
     while (this.#steps && (this.#wait === undefined || this.#isOver(this.#wait))) {
-      this.#wait = this.#steps.next().value;
+      this.#wait = this.#steps.next().value ?? undefined;
       if (this.#wait === undefined) this.#steps = undefined;
     }
     this.#isAdvancing = false;

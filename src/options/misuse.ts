@@ -1,9 +1,10 @@
+import { ownError } from '../base/call-site.js';
 import { util } from '../base/node.js';
 import { host } from '../host/index.js';
 
 /** Every misuse is this error, thrown before anything is started, opened or truncated. */
 export function misuse(message: string): TypeError {
-  return Object.assign(new TypeError(message), { code: 'ERR_INVALID_OPTION' });
+  return ownError(Object.assign(new TypeError(message), { code: 'ERR_INVALID_OPTION' }));
 }
 
 export function wrongValue(name: string, value: unknown, accepted: string, mayBeSecret = false): TypeError {

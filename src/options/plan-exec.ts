@@ -3,7 +3,7 @@ import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
 import { wrongValue } from './misuse.js';
 import { planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
-import { EXEC_RULES, type Rules } from './rules.js';
+import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
 import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
@@ -48,10 +48,14 @@ export interface ExecPlan {
   launcher: 'auto' | 'native' | 'execa';
 }
 
-/** `fixed` goes over the call's own options. */
-export function planExec(call: readonly unknown[], rules: Rules<Options>, fixed: Options = {}): ExecPlan {
+export function planExec(call: readonly unknown[], rules: Rules<Options>): ExecPlan {
   const { stage, options } = readCall<Options>(call, rules);
-  return planRun([stage], { ...options, ...fixed });
+  return planRun([stage], options);
+}
+
+export function planCombined(call: readonly unknown[]): ExecPlan {
+  const { stage, options } = readCall<Options>(call, COMBINED_RULES);
+  return planRun([stage], { ...options, merge: true });
 }
 
 /** The arguments may be left out. */

@@ -1,3 +1,4 @@
+import { ownError } from '../base/call-site.js';
 import { codeOf, messageOf } from '../base/errors.js';
 import { util } from '../base/node.js';
 import { escapeRegExp, redactText } from './text/redact.js';
@@ -31,6 +32,8 @@ export function concealError(error: unknown, secrets: readonly string[]): unknow
   const printed = util.inspect(error, { maxStringLength: null, breakLength: Infinity }) + messageOf(error);
   if (conceal(printed, secrets) === printed) return error;
   const message = conceal(messageOf(error), secrets);
-  const standIn = (error as Error | undefined)?.name === 'TypeError' ? new TypeError(message) : new Error(message);
+  const standIn = ownError(
+    (error as Error | undefined)?.name === 'TypeError' ? new TypeError(message) : new Error(message),
+  );
   return codeOf(error) === undefined ? standIn : Object.assign(standIn, { code: codeOf(error) });
 }

@@ -16,21 +16,3 @@ export class ExecError<Output extends string | Buffer = string> extends Error {
 }
 
 ExecError.prototype.name = 'ExecError';
-
-/** Where a call was made. By the time it fails, the stack holds only the event loop. */
-export interface CallSite {
-  stack?: string;
-}
-
-export type EntryPoint = (...call: never[]) => unknown;
-
-export function captureCallSite(entryPoint: EntryPoint): CallSite {
-  const site = {};
-  Error.captureStackTrace(site, entryPoint);
-  return site;
-}
-
-export function withCallSite<Thrown extends Error>(error: Thrown, site: CallSite): Thrown {
-  error.stack = `${error.name}: ${error.message}${String(site.stack).replace(/^.*/, '')}`;
-  return error;
-}

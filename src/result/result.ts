@@ -1,6 +1,7 @@
+import { ownError } from '../base/call-site.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import { concealError } from '../output/conceal.js';
-import { type CallSite, captureCallSite, type EntryPoint, ExecError, withCallSite } from './exec-error.js';
+import { ExecError } from './exec-error.js';
 import { describeFailure } from './failure.js';
 import type { Outcome, StageEnding } from './outcome.js';
 import { quoteCommand } from './quote.js';
@@ -28,25 +29,19 @@ export function toPipelineResult(plan: ExecPlan, outcome: Outcome): PipelineResu
   return { ...toResult(plan, outcome), stages };
 }
 
-/** What `settle` needs, taken while the caller is still on the stack. */
-export function siteOf(plan: ExecPlan, entryPoint: EntryPoint): CallSite | undefined {
-  return plan.throwOnFailure ? captureCallSite(entryPoint) : undefined;
-}
-
-/** Returns the result, or throws what the call must. A `site` is given if a failure is to be thrown. */
+/** Returns the result, or throws what the call must. */
 export function settle<Result extends AnyResult>(
   plan: ExecPlan,
   result: Result,
   outcome: Outcome,
-  site: CallSite | undefined,
+  throwOnFailure: boolean = plan.throwOnFailure,
 ): Result {
   if (outcome.thrown) throw outcome.thrown.error;
   const general: AnyResult = result;
-  if (!site || general.success) return result;
+  if (!throwOnFailure || general.success) return result;
   const error = outcome.cause?.error;
-  throw withCallSite(
+  throw ownError(
     new ExecError(general, error === undefined ? {} : { cause: concealError(error, plan.output.secrets) }),
-    site,
   );
 }
 

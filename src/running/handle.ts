@@ -1,3 +1,4 @@
+import { asyncEntry, awaitedFrom, type CallSite, syncEntry } from '../base/call-site.js';
 import { codedError, ignore } from '../base/errors.js';
 import type { Loop } from '../base/waiting.js';
 import { Run, type RunEvents } from '../exec/run.js';
@@ -8,7 +9,6 @@ import type { WaitForOptions } from '../options/types.js';
 import { validateValue, validateWait } from '../options/validate.js';
 import { conceal } from '../output/conceal.js';
 import { describeExit } from '../result/cause.js';
-import { type CallSite, captureCallSite, withCallSite } from '../result/exec-error.js';
 import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
 import type { Outcome } from '../result/outcome.js';
 import { type AnyResult, commandLine, settle, toResult } from '../result/result.js';
@@ -39,27 +39,26 @@ export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEven
     transcript.end();
     return toResult(plan, known);
   });
-  const settled = async (throwFrom: CallSite | undefined): Promise<AnyResult> =>
-    settle(plan, await ended, await outcome, throwFrom);
+  const settled = async (throwOnFailure: boolean): Promise<AnyResult> =>
+    settle(plan, await ended, await outcome, throwOnFailure);
 
   const run = new Run(plan, loop, { onEnd, onText: transcript.add.bind(transcript), tap, mayStopLater: true });
-  if (!run.started) await settled(site);
+  if (!run.started) await settled(true);
 
-  const result = settled(plan.throwOnFailure ? site : undefined);
+  const result = awaitedFrom(site, () => settled(plan.throwOnFailure));
   result.catch(ignore);
   const waiter = new Waiter(transcript, loop);
   const stop = async (): Promise<AnyResult> => {
     await new Promise<void>((onGone) => run.stop({ kind: 'aborted', description: 'was stopped' }, onGone));
-    return settled(undefined);
+    return settled(false);
   };
   const waitFor = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
     const { timeout = Infinity } = validateWait(pattern, options, secrets.length > 0);
-    const waitSite = captureCallSite(waitFor);
     const found = await waiter.wait(pattern, timeout);
     if (typeof found !== 'string') return found;
     const { headline, code } = describeFailedWait(plan, 'print', pattern, found === 'ended' ? await ended : timeout);
     const printed = { stdout: transcript.view('stdout'), stderr: transcript.view('stderr') };
-    throw withCallSite(codedError(formatMessage(headline, printed, secrets), code), waitSite);
+    throw codedError(formatMessage(headline, printed, secrets), code);
   };
 
   const handle: Running['handle'] = {
@@ -68,11 +67,11 @@ export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEven
     stdin: null,
     lines: () => readLines(transcript, transcript.read({ stdout: 0, stderr: 0 })),
     outputSoFar: () => ({ stdout: transcript.view('stdout').slice(0), stderr: transcript.view('stderr').slice(0) }),
-    waitFor,
-    kill(signal: NodeJS.Signals = plan.killSignal): boolean {
+    waitFor: asyncEntry(waitFor),
+    kill: syncEntry((signal: NodeJS.Signals = plan.killSignal) => {
       validateValue('signal', signal, SIGNAL_NAME, secrets.length > 0);
       return run.stages.signal(0, signal);
-    },
+    }),
     stop,
     async [Symbol.asyncDispose](): Promise<void> {
       await stop();

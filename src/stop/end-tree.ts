@@ -1,6 +1,7 @@
 import { now } from '../base/clock.js';
 import { trySignal } from '../base/signals.js';
 import type { Timing } from '../base/waiting.js';
+import { Sequence, type Steps } from '../loop/sequence.js';
 import { ProcessTree, type TreeClues } from './process-tree.js';
 import type { Scanner, ScanResult } from './scanner.js';
 
@@ -23,28 +24,22 @@ export function endTree(
   loop: Timing,
   onGone: () => void,
 ): void {
-  scanner.users += 1;
-  const steps = stop(clues, policy, scanner.users === 1 && !loop.blocking ? scanner : undefined);
-  const began = now();
-  const advance = (step: IteratorResult<Wait, void>): void => {
-    if (step.done) {
-      scanner.users -= 1;
-      onGone();
-    } else if (typeof step.value === 'function') {
-      step.value(() => advance(steps.next('busy')));
-    } else {
-      const pause = step.value === 'scan now' ? 0 : Math.min((now() - began) / 4, SLOWEST_LOOK_MS);
-      loop.timer(pause, () => scanner.request((result) => advance(steps.next(result))));
-    }
-  };
-  advance(steps.next('busy'));
+  const sequence = new Sequence(loop);
+  function* steps(): Steps {
+    scanner.users += 1;
+    yield* stop(clues, policy, scanner, sequence, loop.blocking);
+    scanner.users -= 1;
+    onGone();
+  }
+  sequence.start(steps());
 }
 
-/** A scan, or something that calls back. */
-type Wait = 'scan now' | 'scan soon' | ((onDone: () => void) => void);
-
-/** `alone` is the scanner, if this stop may afford a search of its own. */
-function* stop(clues: TreeClues, policy: StopPolicy, alone: Scanner | undefined): Generator<Wait, void, ScanResult> {
+function* stop(clues: TreeClues, policy: StopPolicy, scanner: Scanner, sequence: Sequence, isBlocking: boolean): Steps {
+  const began = now();
+  function* scan(when: 'now' | 'soon'): Steps<ScanResult> {
+    if (when === 'soon') yield { until: () => false, limitMs: Math.min((now() - began) / 4, SLOWEST_LOOK_MS) };
+    return yield* sequence.callback<ScanResult>((onScan) => scanner.request(onScan));
+  }
   const { killSignal, killGrace, patience = 0 } = policy;
   const tree = new ProcessTree(clues);
   const beyondReach = new Set<number>();
@@ -57,26 +52,32 @@ function* stop(clues: TreeClues, policy: StopPolicy, alone: Scanner | undefined)
   };
 
   const patientUntil = now() + patience;
-  let members = membersIn(yield 'scan now');
+  let members = membersIn(yield* scan('now'));
   while (now() < patientUntil && members?.some((pid) => clues.roots().includes(pid)))
-    members = membersIn(yield 'scan soon');
+    members = membersIn(yield* scan('soon'));
 
   const asked = new Set([...clues.roots(), ...(members ?? [])]);
   const askAll = (): void => {
     for (const pid of asked) askToEnd(pid, killSignal);
   };
-  yield (onDone) => {
+  yield* sequence.callback<void>((onDone) => {
     // tree-kill signals once and forgets, so those who ignore it are followed up from our own scan.
-    if (members && !hasNoTable && alone?.users === 1 && alone.table.signalTrees?.(clues.roots(), killSignal, onDone))
+    if (
+      members &&
+      !hasNoTable &&
+      !isBlocking &&
+      scanner.users === 1 &&
+      scanner.table.signalTrees?.(clues.roots(), killSignal, onDone)
+    )
       return;
     askAll();
     onDone();
-  };
+  });
 
   const killAt = now() + killGrace;
   // One scan can miss a process that forks and exits, or is in the middle of exec, while the table is read.
   for (let emptyScans = 0; emptyScans < 2 && now() < killAt + GIVE_UP_MS; ) {
-    members = membersIn(yield emptyScans > 0 ? 'scan now' : 'scan soon');
+    members = membersIn(yield* scan(emptyScans > 0 ? 'now' : 'soon'));
     emptyScans = members?.length === 0 ? emptyScans + 1 : 0;
     if (now() >= killAt) {
       for (const pid of members ?? clues.roots()) if (!trySignal(pid, 'SIGKILL') || hasNoTable) beyondReach.add(pid);

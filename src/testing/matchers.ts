@@ -1,4 +1,5 @@
 /// <reference types="node" preserve="true" />
+import { syncEntry } from '../base/call-site.js';
 import { judgeExitCode, judgeSuccess } from './verdict.js';
 
 export interface ExecMatchers<Return = void> {
@@ -15,8 +16,10 @@ export interface MatcherResult {
 
 /** For `expect.extend(matchers)`, in Vitest, Jest or Bun's runner. */
 export const matchers = {
-  toSucceed: (received: unknown): MatcherResult => judgeSuccess(received),
-  toExitWith: (received: unknown, code: number | readonly number[]): MatcherResult => judgeExitCode(received, code),
+  toSucceed: syncEntry((received: unknown): MatcherResult => judgeSuccess(received)),
+  toExitWith: syncEntry(
+    (received: unknown, code: number | readonly number[]): MatcherResult => judgeExitCode(received, code),
+  ),
 };
 
 // In the published declarations, TypeScript passes over whichever of these modules is not installed.

@@ -3,8 +3,10 @@ import { closePipe, type Pipe } from '../../base/descriptors.js';
 import { codedError, ignore, refuse } from '../../base/errors.js';
 import { isMainThread } from '../../base/node.js';
 import type { StreamName } from '../../base/vocabulary.js';
+import { pollUntil } from '../../base/waiting.js';
 import { DescriptorSink, type Sink } from '../../channels/sinks.js';
 import { host } from '../../host/index.js';
+import { EventLoop } from '../../loop/event-loop.js';
 import type { Output } from '../../output/output.js';
 import type { StreamOutput } from '../../output/stream-output.js';
 import { PendingWork } from '../pending-work.js';
@@ -95,10 +97,13 @@ export class DescriptorLevel {
   async settled(): Promise<void> {
     let reads = this.#drainer?.reads;
     let quietSince = now();
-    do {
-      await new Promise<void>((resolve) => realTimers.after(1, resolve));
-      if (reads !== this.#drainer?.reads) [reads, quietSince] = [this.#drainer?.reads, now()];
-    } while (this.#work.hasFileRequests && now() - quietSince < QUIET_MS);
+    // A turn first, in which a logger starts the write that it has put off.
+    await new Promise<void>((resolve) => realTimers.after(1, resolve));
+    await pollUntil(new EventLoop(), () => {
+      if (reads !== this.#drainer?.reads) quietSince = now();
+      reads = this.#drainer?.reads;
+      return !this.#work.hasFileRequests || now() - quietSince >= QUIET_MS;
+    });
   }
 
   /** Does not wait for a background child that still holds a pipe. */

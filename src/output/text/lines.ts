@@ -1,3 +1,4 @@
+import { ownError } from '../../base/call-site.js';
 import { buffer } from '../../base/node.js';
 
 const CARRIAGE_RETURN = 13;
@@ -30,7 +31,7 @@ export class LineSplitter {
 
   #extend(text: string): string {
     if (this.#unfinished.length + text.length > buffer.constants.MAX_STRING_LENGTH) {
-      throw new RangeError('A line of output is too long for a JavaScript string');
+      throw ownError(new RangeError('A line of output is too long for a JavaScript string'));
     }
     return this.#unfinished + text;
   }
