@@ -23,7 +23,7 @@ export function applyDefaults<Options>(defaults: Defaults, given: unknown, rules
     ...own,
   };
   if (defaults.env && own.env) all.env = { ...defaults.env, ...own.env };
-  if (all.redact !== undefined) all.redact = [...toList(defaults.redact), ...toList(own.redact)];
+  if (own.redact !== undefined) all.redact = [...toList(defaults.redact), ...toList(own.redact)];
   return all as Options & Defaults;
 }
 

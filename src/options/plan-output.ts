@@ -26,12 +26,23 @@ export function planOutput(options: Options): OutputPlan {
     codec: findCodec(options.encoding ?? 'utf8') as Codec,
     stripAnsi: options.stripAnsi ?? false,
     stripProgress: options.stripProgress ?? false,
-    secrets: [...toList(options.redact)],
+    secrets: copyOfSecrets(toList(options.redact)),
     maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
     overflow: options.overflow ?? 'fail',
   };
   checkInherited(plan);
   return plan;
+}
+
+const copies = new WeakMap<readonly string[], readonly string[]>();
+
+/** The same copy for as long as the list is unchanged, so that the search that redaction builds for it is reused. */
+function copyOfSecrets(list: readonly string[]): readonly string[] {
+  const known = copies.get(list);
+  if (known?.length === list.length && known.every((secret, index) => secret === list[index])) return known;
+  const copy = [...list];
+  copies.set(list, copy);
+  return copy;
 }
 
 function planStream(options: Options, name: StreamName): StreamPlan {

@@ -3,21 +3,54 @@ import { LineSplitter } from '../output/text/lines.js';
 import type { Reader, Transcript } from './transcript.js';
 import type { OutputLine } from './types.js';
 
-export async function* readLines(transcript: Transcript, reader: Reader): AsyncGenerator<OutputLine> {
+/** The lines of a piece of text are split at once and handed out from a list: a `yield` for each takes twice as long. */
+export function readLines(transcript: Transcript, reader: Reader): AsyncIterableIterator<OutputLine> {
+  const batches = readBatches(transcript, reader);
+  let batch: OutputLine[] = [];
+  let taken = 0;
+  let refilling: Promise<boolean> | undefined;
+
+  /** Says whether there was more. */
+  const refill = async (): Promise<boolean> => {
+    const { done, value } = await batches.next();
+    refilling = undefined;
+    batch = done || reader.isClosed ? [] : value;
+    taken = 0;
+    return !done;
+  };
+
+  const lines: AsyncIterableIterator<OutputLine> = {
+    [Symbol.asyncIterator]: () => lines,
+    next(): Promise<IteratorResult<OutputLine>> {
+      if (taken < batch.length) return Promise.resolve({ done: false, value: batch[taken++] as OutputLine });
+      refilling ??= refill();
+      return refilling.then((hasMore) => (hasMore ? lines.next() : { done: true, value: undefined }));
+    },
+    async return(value?: unknown): Promise<IteratorResult<OutputLine>> {
+      batch = [];
+      reader.isClosed = true;
+      await batches.return();
+      return { done: true, value };
+    },
+    async throw(error?: unknown): Promise<never> {
+      await lines.return?.();
+      throw error;
+    },
+  };
+  return lines;
+}
+
+async function* readBatches(transcript: Transcript, reader: Reader): AsyncGenerator<OutputLine[], void> {
   const ready: OutputLine[] = [];
   const splitterFor = (stream: StreamName): LineSplitter => new LineSplitter((line) => ready.push({ line, stream }));
   const splitters = { stdout: splitterFor('stdout'), stderr: splitterFor('stderr') };
-  try {
-    for (let piece = reader.next(); piece || !transcript.ended; piece = reader.next()) {
-      if (piece) splitters[piece.stream].push(piece.text);
-      else await nextChange(transcript);
-      for (const line of ready.splice(0)) yield line;
-    }
-  } finally {
-    reader.isClosed = true;
+  for (let piece = reader.next(); piece || !transcript.ended; piece = reader.next()) {
+    if (piece) splitters[piece.stream].push(piece.text);
+    else await nextChange(transcript);
+    yield ready.splice(0);
   }
   for (const name of STREAM_NAMES) splitters[name].end();
-  yield* ready;
+  yield ready;
 }
 
 function nextChange(transcript: Transcript): Promise<void> {

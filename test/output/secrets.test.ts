@@ -85,3 +85,11 @@ test("capture's and waitFor's errors show no secret", async () => {
   for (const call of calls)
     expect(util.inspect(await call().then(expect.unreachable, (error) => error))).not.toContain('hunter');
 });
+
+test('a list of secrets that is changed between calls counts as it is at each', async () => {
+  const redact = ['one'];
+  const show = async () => (await captureExec('echo', ['one two'], { redact })).stdout;
+  expect(await show()).toBe('*** two\n');
+  redact[0] = 'two';
+  expect(await show()).toBe('one ***\n');
+});

@@ -135,6 +135,14 @@ describe.each(launchers)('%s', (launcher) => {
     expect(await running.result).toMatchObject({ success: true, stdout: 'one\ntwo\n' });
   });
 
+  test('lines serves calls of next that overlap in order, and none after return', async () => {
+    const lines = (await start(...sh('echo 1; sleep 0.05; seq 2 4'))).lines();
+    const steps = await Promise.all([lines.next(), lines.next(), lines.next()]);
+    expect(steps.map(({ value }) => value.line)).toEqual(['1', '2', '3']);
+    await lines.return();
+    expect(await lines.next()).toEqual({ done: true, value: undefined });
+  });
+
   test('kill signals the command, and nothing once it has ended', async () => {
     const running = await start('sleep', ['60']);
     expect([running.stdin, running.kill('SIGUSR2')]).toEqual([null, true]);
