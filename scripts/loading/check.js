@@ -148,6 +148,12 @@ describe('test runners and their mocks', () => {
   test('Jest, with fs and child_process mocked', () => {
     assert.match(run(project, devTool('jest'), '--no-cache', 'jest.test').stderr, /1 passed/);
   });
+  test('Jest with jsdom, which reports no open handle', () => {
+    const folder = install('jest-jsdom', tarball, 'jest@30', 'jest-environment-jsdom@30');
+    const { stderr } = run(folder, 'node_modules/.bin/jest', '--env=jsdom', '--detectOpenHandles', 'jest.test');
+    assert.match(stderr, /1 passed/);
+    assert.doesNotMatch(stderr, /open handle/);
+  });
   test('Vitest 3 with jsdom', () => {
     const folder = install('jsdom', tarball, 'vitest@3', 'vite@6', 'jsdom@26');
     assert.match(
@@ -220,7 +226,8 @@ describe('the sed and gcc example', () => {
   const expectShown = (...call) => {
     assert.match(run(...call).stdout, /Holy \$cat bat "robin"-signal!.*unused variable.*error: expected/s);
   };
-  test('Node', () => expectShown(project, NODE, EXAMPLE));
+  test('Node, on the native launcher', () =>
+    expectShown(project, 'env', 'CAPTURE_EXEC_LAUNCHER=native', NODE, EXAMPLE));
   test('tsx', () => expectShown(project, tsx(), EXAMPLE));
   test('Bun', () => expectShown(project, bun(), EXAMPLE));
   test('Deno', () => expectShown(project, deno(), 'run', '-A', EXAMPLE));

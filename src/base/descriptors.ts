@@ -1,4 +1,4 @@
-import { isOutOfDescriptors } from './errors.js';
+import { codeOf, isOutOfDescriptors } from './errors.js';
 import { fs, os } from './node.js';
 
 /** A descriptor that we opened. Closing twice is harmless, and never hits a number that has been reused. */
@@ -60,6 +60,19 @@ export function fillClosedStdio(): void {
     fs.closeSync(fd);
   } catch (error) {
     if (isOutOfDescriptors(error)) throw error;
+  }
+}
+
+/**
+ * mock-fs replaces the calls beneath `fs`, and has no null device. Its descriptors mean nothing to the system, and the
+ * system's mean nothing to it, so only Node's own pipes work.
+ */
+export function isFsMocked(): boolean {
+  try {
+    fs.closeSync(fs.openSync(os.devNull, 'r'));
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'ENOENT';
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
-import { type Descriptor, O_NONBLOCK, openFile, owned } from '../base/descriptors.js';
+import { type Descriptor, isFsMocked, O_NONBLOCK, openFile, owned } from '../base/descriptors.js';
 import { codedError, explained, ignore } from '../base/errors.js';
 import { fs, isMainThread, realProcess, streams } from '../base/node.js';
 import { readAvailable } from '../base/transfer.js';
@@ -13,6 +13,8 @@ export function openInputFile(file: string, loop: Loop): { descriptor: Descripto
   try {
     const stats = fs.statSync(file);
     if (stats.isDirectory()) throw codedError('it is a directory', 'EISDIR');
+    // A command cannot be given one of the mock's descriptors.
+    if (isFsMocked()) return { stream: streams.Readable.from([fs.readFileSync(file)]) };
     if (!stats.isFIFO() || loop.blocking || !host().opensFifosEarly)
       return { descriptor: openFile(file, fs.constants.O_RDONLY) };
     // Opening a FIFO waits for its writer, and the event loop must not.

@@ -1,3 +1,4 @@
+import { isFsMocked } from '../base/descriptors.js';
 import type { PipeUse } from '../host/host.js';
 import type { Adopt, Channel, Demands, OpenChannels } from './channel.js';
 import { openTempFiles } from './file.js';
@@ -14,7 +15,7 @@ interface Kind {
 const KINDS: Kind[] = [
   { open: openTerminals, serves: (use, { output }) => use === 'output' && typeof output === 'object' },
   { open: openTempFiles, serves: (use, { output }) => use === 'output' && output === 'file' },
-  { open: openSystemPipes, serves: () => true },
+  { open: openSystemPipes, serves: () => !isFsMocked() },
   {
     open: openNodePipes,
     serves: (use, { loop, needsDescriptors }) => !loop.blocking && !(use === 'output' && needsDescriptors),

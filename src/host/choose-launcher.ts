@@ -1,11 +1,12 @@
-import { codedError, isUnsupported } from '../base/errors.js';
+import { isFsMocked } from '../base/descriptors.js';
+import { codedError, isUnsupported, refuse } from '../base/errors.js';
 import { realProcess } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import { listVariables } from './environment.js';
 import { launchWithExeca } from './execa/launch.js';
 import { launchWithExecaBlocking } from './execa/launch-blocking.js';
 import { host } from './index.js';
-import type { Launcher } from './launcher.js';
+import { type Launcher, NATIVE_LAUNCHER } from './launcher.js';
 
 let native: Launcher | Error | undefined;
 
@@ -16,8 +17,10 @@ export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop):
   if (permission?.has('child') === false) {
     throw codedError("Node's permission model forbids child processes; see --allow-child-process", 'ERR_ACCESS_DENIED');
   }
+  const isMocked = isFsMocked();
+  if (isMocked && wanted === 'native') refuse(NATIVE_LAUNCHER, 'fs is mocked');
   // Under that model 'auto' stays with child_process, which in newer Nodes hands the limits on to Node children.
-  if (wanted === 'native' || (wanted === 'auto' && permission === undefined)) {
+  if (wanted === 'native' || (wanted === 'auto' && permission === undefined && !isMocked)) {
     native ??= findNative();
     if (typeof native === 'function') return native;
     if (wanted === 'native') throw native;

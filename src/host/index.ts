@@ -1,3 +1,4 @@
+import { isFsMocked } from '../base/descriptors.js';
 import type { Host } from './host.js';
 import { linuxHost } from './linux/index.js';
 import { posixHost } from './posix/index.js';
@@ -7,6 +8,8 @@ let picked: Host | undefined;
 
 /** Picked on first use, so that importing the library loads no addon. */
 export function host(): Host {
+  // koffi cannot be found under mock-fs, and must not be taken for missing from then on.
+  if (picked === undefined && process.platform === 'linux' && isFsMocked()) return posixHost();
   picked ??= pick();
   return picked;
 }

@@ -1,4 +1,4 @@
-import { type Descriptor, openFile, type Pipe } from '../base/descriptors.js';
+import { type Descriptor, isFsMocked, openFile, type Pipe } from '../base/descriptors.js';
 import { explained } from '../base/errors.js';
 import { fs, os, path } from '../base/node.js';
 import { uniqueId } from '../base/unique-id.js';
@@ -10,6 +10,7 @@ export function createTempFile(writeFlags: number): Pipe & { name: string } {
   const name = path.join(os.tmpdir(), `capture-exec-${uniqueId()}`);
   let write: Descriptor | undefined;
   try {
+    if (isFsMocked()) throw new Error('fs is mocked');
     write = openFile(name, O_WRONLY | O_CREAT | O_EXCL | writeFlags, 0o600);
     return { name, write, read: openFile(name, O_RDONLY) };
   } catch (error) {

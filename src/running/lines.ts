@@ -3,7 +3,10 @@ import { LineSplitter } from '../output/text/lines.js';
 import type { Reader, Transcript } from './transcript.js';
 import type { OutputLine } from './types.js';
 
-/** The lines of a piece of text are split at once and handed out from a list: a `yield` for each takes twice as long. */
+/** Lines that are split long before their turn only burden the garbage collector. */
+const BATCH_CHARS = 4096;
+
+/** The lines are split in batches and handed out from a list: a `yield` for each takes twice as long. */
 export function readLines(transcript: Transcript, reader: Reader): AsyncIterableIterator<OutputLine> {
   const batches = readBatches(transcript, reader);
   let batch: OutputLine[] = [];
@@ -45,9 +48,11 @@ async function* readBatches(transcript: Transcript, reader: Reader): AsyncGenera
   const splitterFor = (stream: StreamName): LineSplitter => new LineSplitter((line) => ready.push({ line, stream }));
   const splitters = { stdout: splitterFor('stdout'), stderr: splitterFor('stderr') };
   for (let piece = reader.next(); piece || !transcript.ended; piece = reader.next()) {
-    if (piece) splitters[piece.stream].push(piece.text);
-    else await nextChange(transcript);
-    yield ready.splice(0);
+    if (piece === undefined) await nextChange(transcript);
+    for (let at = 0; piece && at < piece.text.length; at += BATCH_CHARS) {
+      splitters[piece.stream].push(piece.text.slice(at, at + BATCH_CHARS));
+      if (ready.length > 0) yield ready.splice(0);
+    }
   }
   for (const name of STREAM_NAMES) splitters[name].end();
   yield ready;

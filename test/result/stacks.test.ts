@@ -19,7 +19,7 @@ const STARTERS = ['captureExec', 'captureExecCombined', 'captureExecSync', 'star
 
 const CALLS = [
   ...STARTERS.flatMap((name) => [
-    [`a misspelt option of ${name}`, () => library[name]('true', WRONG)],
+    [`a misspelt option of ${name}`, () => ({ ...library })[name]('true', WRONG)],
     ['the same under withDefaults', () => withDefaults({})[name]('true', WRONG)],
   ]),
   ['a misspelt option with secrets about', () => captureExec('true', { timout: 1, redact: 'timout' })],

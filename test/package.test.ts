@@ -1,0 +1,33 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, test } from 'vitest';
+import { fromRoot, play, read } from './support/index.js';
+
+const BUNDLES = ['dist/esm/index.js', 'dist/cjs/index.js', 'dist/esm/testing/matchers.js', 'dist/cli.js'];
+
+test.each(BUNDLES)('%s is not minified, and its source map leads to text that ships', (bundle) => {
+  const lines = read(fromRoot(bundle)).split('\n');
+  expect(lines.filter((line) => line.length > 300).length).toBeLessThan(lines.length / 200);
+  const { sources, sourcesContent } = JSON.parse(read(fromRoot(`${bundle}.map`)));
+  const onDisk = sources.filter((_, at) => !sourcesContent[at]).map((source) => path.join(bundle, '..', source));
+  expect(onDisk.length).toBeGreaterThan(10);
+  expect(onDisk.filter((file) => !file.startsWith('src') || !fs.existsSync(fromRoot(file)))).toEqual([]);
+});
+
+test('a misspelt option shows a line of the source under --enable-source-maps, and never a long one', async () => {
+  const code = "require(process.argv[1]).captureExecSync('true', { timout: 1 })";
+  for (const flags of [[], ['--enable-source-maps']]) {
+    const { stderr } = await play([...flags, '-e', code, fromRoot('dist/cjs/index.js')]);
+    expect(stderr).toMatch(/Did you mean "timeout"\?\n {4}at \[eval\]/);
+    expect(stderr.split('\n').filter((line) => line.length > 160)).toEqual([]);
+    expect(/src\/.*\.ts:\d+/.test(stderr)).toBe(flags.length > 0);
+  }
+});
+
+test('the page for auditors names each bundled package with its version', () => {
+  const notices = read(fromRoot('dist/THIRD-PARTY-NOTICES.txt'));
+  const bundled = Array.from(notices.matchAll(/^([@a-z]\S+ \d\S+) \(/gm), ([, name]) => name);
+  const page = read(fromRoot('docs/platforms.md')).replace(/\s+/g, ' ');
+  expect(bundled.length).toBeGreaterThan(10);
+  expect(bundled.filter((name) => !page.includes(name))).toEqual([]);
+});
