@@ -1,6 +1,8 @@
 // A few checks of each part, for where the whole portable suite is too slow: smoke.js [platform to pose as] [node].
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
+// Now, so that it goes on describing this machine.
+import 'node:os';
 import { fileURLToPath } from 'node:url';
 
 const [posedPlatform, node = process.execPath] = process.argv.slice(2);

@@ -29,8 +29,8 @@ export function nativeWatcherKit(libc: LinuxLibc, calls: SpawnCalls): WatcherKit
     spawn(request: LaunchRequest): () => void {
       const pid = calls.spawn(request.file, [request.file, ...request.args], request);
       return () => {
-        trySignal(pid, 'SIGKILL');
-        calls.wait(pid);
+        // After setuid we may not signal it. It then leaves by itself, as its stdin ends.
+        if (trySignal(pid, 'SIGKILL')) calls.wait(pid);
       };
     },
   };
