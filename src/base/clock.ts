@@ -1,4 +1,5 @@
 import { ignore } from './errors.js';
+import { PASSIVE } from './listeners.js';
 import { realProcess, timers, util } from './node.js';
 
 export type Cancel = () => void;
@@ -47,7 +48,7 @@ interface Timers {
 const plainTimers: Timers = {
   after(ms, callback, keepsAlive = true) {
     const timeout = timers.setTimeout(callback, ms);
-    if (!keepsAlive) timeout.unref();
+    if (!keepsAlive) Object.assign(timeout.unref(), { [PASSIVE]: true });
     return () => timers.clearTimeout(timeout);
   },
   nextTurn: (callback) => timers.setImmediate(callback),

@@ -1,11 +1,9 @@
-import type { Cancel } from './clock.js';
-
-/** Marks the listeners on `process` of every copy of this library, none of which handles anything for the caller. */
+/** Marks the listeners on `process` and the idle timers of every copy of this library, which do nothing for the caller. */
 export const PASSIVE = Symbol.for('capture-exec.passive-listener');
 
 interface Subscription<Event> {
   listeners: Set<(event: Event) => void>;
-  detach: Cancel;
+  detach: () => void;
 }
 
 /**
@@ -13,8 +11,8 @@ interface Subscription<Event> {
  * print a leak warning at the eleventh.
  */
 export function sharedListener<Target extends object, Event>(
-  attach: (target: Target, notify: (event: Event) => void) => Cancel,
-): (target: Target, listener: (event: Event) => void) => Cancel {
+  attach: (target: Target, notify: (event: Event) => void) => () => void,
+): (target: Target, listener: (event: Event) => void) => () => void {
   const subscriptions = new WeakMap<Target, Subscription<Event>>();
   return (target, listener) => {
     let subscription = subscriptions.get(target);

@@ -8,7 +8,8 @@ export const STREAM_FDS: Readonly<Record<StreamName, number>> = { stdout: 1, std
 
 /** Something about the output that the caller should know, and that is not a failure. */
 export interface Warning {
-  kind: 'truncated' | 'output-left-open' | 'invalid-encoding';
+  kind: 'truncated' | 'output-left-open' | 'invalid-encoding' | 'work-left-running';
+  /** `'stdout'` for a warning that concerns the whole call. */
   stream: StreamName;
   message: string;
 }

@@ -5,8 +5,9 @@ import type { Encoding, MainOptions, OutputOf } from '../options/types.js';
 import type { Outcome } from '../result/outcome.js';
 import { type AnyResult, settle, toResult } from '../result/result.js';
 import type { ExecResult } from '../result/types.js';
-import { enclosingProgram } from './guard.js';
-import { Invocation, type Main } from './invocation.js';
+import { enclosingProgram } from './guest.js';
+import { Invocation } from './invocation.js';
+import type { Main } from './lifetime.js';
 
 /** Runs a program's entry function in this process as if it were a command. A failure is a result. */
 export async function captureMain<E extends Encoding = 'utf8'>(

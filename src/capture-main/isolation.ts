@@ -2,16 +2,13 @@ import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { fs, isMainThread, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
-import { type Method, patch, shadow, UNCHANGED } from '../capture/patch.js';
+import { type Method, patch, shadowFor } from '../capture/patch.js';
 import { environmentOf } from '../exec/program.js';
 import { copyVariables, listVariables } from '../host/environment.js';
 import { host } from '../host/index.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
-import { currentGuest, exitGuest } from './guard.js';
-
-/** Under Jest, the program may have either. */
-export const PROCESSES: readonly NodeJS.Process[] = [...new Set([process, realProcess])];
+import { currentGuest, exitGuest, PROCESSES } from './guest.js';
 
 const TERMINAL_METHODS = [
   'getColorDepth',
@@ -39,7 +36,9 @@ export function isolate(plan: MainPlan, isOurs: () => boolean, undos: Cancel[]):
     );
     undos.push(patch(each, 'exit', hookExit));
   }
+  undos.push(keepMethods(console));
   for (const name of STREAM_NAMES) {
+    undos.push(keepMethods(process[name]), keepSettings(process[name]));
     const { mode } = plan.output[name];
     if ((mode === 'merged' ? plan.output.stdout.mode : mode) !== 'inherit')
       undos.push(...poseAs(process[name], plan.channel, isOurs));
@@ -98,11 +97,33 @@ function clearExitCode(target: NodeJS.Process): Cancel {
   };
 }
 
+/** A program may put its own function in the place of `write` or `log`, as Ink does, and end before it undoes that. */
+function keepMethods(target: object): Cancel {
+  const before = Object.getOwnPropertyDescriptors(target);
+  return () => {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(target))) {
+      const original = before[name];
+      if (typeof value !== 'function' || value === original?.value) continue;
+      if (original) Reflect.defineProperty(target, name, original);
+      else Reflect.deleteProperty(target, name);
+    }
+  };
+}
+
+function keepSettings(stream: Writable): Cancel {
+  const { defaultEncoding } = Reflect.get(stream, '_writableState');
+  const corks = stream.writableCorked;
+  return () => {
+    stream.setDefaultEncoding(defaultEncoding);
+    for (let count = stream.writableCorked; count > corks; count -= 1) stream.uncork();
+  };
+}
+
 /** As a terminal of this size, or else as a pipe. */
 function poseAs(stream: Writable, channel: ExecPlan['channel'], isOurs: () => boolean): Cancel[] {
   const size = typeof channel === 'object' ? channel : undefined;
   const methods = size && realProcess.getBuiltinModule('node:tty').WriteStream.prototype;
   const properties: Record<string, unknown> = { isTTY: size && true, columns: size?.columns, rows: size?.rows };
   for (const name of TERMINAL_METHODS) properties[name] = methods && Reflect.get(methods, name);
-  return Object.entries(properties).map(([name, value]) => shadow(stream, name, () => (isOurs() ? value : UNCHANGED)));
+  return Object.entries(properties).map(([name, value]) => shadowFor(isOurs, stream, name, value));
 }

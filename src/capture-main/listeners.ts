@@ -1,36 +1,97 @@
-import type { Cancel } from '../base/clock.js';
+import type { EventEmitter } from 'node:events';
 import { PASSIVE } from '../base/listeners.js';
-import { PROCESSES } from './isolation.js';
+import { type EventName, type Listener, ListenerOwners, unwrap } from '../capture/listener-owners.js';
+import { PROCESSES } from './guest.js';
+import { ExitHooks, isSignalExitListener } from './signal-exit.js';
 
-type Listener = (...args: unknown[]) => unknown;
+/** Added by a module as a program loaded it. It does not load again, so they stay, and later programs get them too. */
+const ofModules = new WeakSet<Listener>();
 
-const EVENTS = ['exit', 'uncaughtException', 'unhandledRejection'];
-
-/** The listeners for its own end that a program puts on `process`. They are for it, and go with it. */
+/** The listeners that a program puts on `process` and its output streams. They are for it, and go with it. */
 export class ProgramListeners {
-  readonly #added: { target: NodeJS.EventEmitter; event: string; listener: Listener }[] = [];
-  readonly #undos: Cancel[];
+  readonly #emitters: { emitter: EventEmitter; owners: ListenerOwners<true>; restoreRemoved(): void }[];
+  readonly #exitHooks: ExitHooks;
 
   constructor(isOurs: () => boolean) {
-    this.#undos = PROCESSES.map((target: NodeJS.EventEmitter) => {
-      const note = (event: string, listener: Listener): unknown =>
-        EVENTS.includes(event) && isOurs() && !(PASSIVE in listener) && this.#added.push({ target, event, listener });
-      target.on('newListener', note);
-      return () => target.off('newListener', note);
+    this.#exitHooks = new ExitHooks(isOurs);
+    const ownerOf = (_event: EventName, listener: Listener): true | undefined => {
+      if (isSignalExitListener(listener)) this.#exitHooks.attach();
+      return isOurs() && isProgramsOwn(listener) ? true : undefined;
+    };
+    this.#emitters = [...PROCESSES, process.stdout, process.stderr].map((emitter: EventEmitter) => {
+      const atStart = new Map(emitter.eventNames().map((event) => [event, emitter.rawListeners(event) as Listener[]]));
+      const removed: [EventName, Listener][] = [];
+      const owners = new ListenerOwners(emitter, ownerOf, (event, listener) => {
+        const raw = atStart.get(event)?.find((each) => unwrap(each) === listener);
+        if (raw && isOurs() && !isShared(listener)) removed.push([event, raw]);
+      });
+      const restoreRemoved = (): void => {
+        for (const [event, raw] of removed) if (!emitter.rawListeners(event).includes(raw)) emitter.on(event, raw);
+      };
+      return { emitter, owners, restoreRemoved };
     });
   }
 
-  /** Says whether there were any. */
+  /** On `process`. Says whether there were any. */
   emit(event: string, ...args: unknown[]): boolean {
-    const isOwn = (raw: object): boolean =>
-      this.#added.some((each) => each.event === event && each.listener === (Reflect.get(raw, 'listener') ?? raw));
-    const listeners = new Set(PROCESSES.flatMap((target) => target.rawListeners(event)).filter(isOwn));
-    for (const listener of listeners) listener.apply(process, args);
-    return listeners.size > 0;
+    const isWanted = (listener: Listener, isOwned: true | undefined): boolean => isOwned ?? ofModules.has(listener);
+    return this.#emitters
+      .slice(0, PROCESSES.length)
+      .map(({ owners }) => owners.emit(isWanted, event, ...args))
+      .includes(true);
+  }
+
+  /** Runs the hooks that the program gave to signal-exit. */
+  runExitHooks(code: number | null, signal: NodeJS.Signals | null): void {
+    this.#exitHooks.run(code, signal);
   }
 
   close(): void {
-    for (const { target, event, listener } of this.#added.splice(0)) target.off(event, listener);
-    for (const undo of this.#undos) undo();
+    this.#exitHooks.close();
+    for (const { emitter, owners, restoreRemoved } of this.#emitters) {
+      owners.close();
+      for (const { event, listener } of owners.owned) emitter.off(event, listener);
+      restoreRemoved();
+    }
   }
+}
+
+/** To be asked while a program's code is adding the listener. */
+export function isProgramsOwn(listener: Listener): boolean {
+  if (isShared(listener)) return false;
+  if (!isCalledFromTopOfModule()) return true;
+  ofModules.add(listener);
+  return false;
+}
+
+/** This library and signal-exit count their users, and remove their listeners themselves. */
+function isShared(listener: Listener): boolean {
+  return PASSIVE in listener || isSignalExitListener(listener);
+}
+
+const ADDING_METHOD = /^(?:_?addListener|on|once|prepend(?:Once)?Listener)$/;
+
+/** Whether the code that called `on` is a module's top level, whose function begins where its file does. */
+function isCalledFromTopOfModule(): boolean {
+  const frames = callSites();
+  const isAdding = (frame: NodeJS.CallSite): boolean =>
+    ADDING_METHOD.test(frame.getFunctionName()?.replace(/.*\./, '') ?? '');
+  const caller = frames.slice(Math.max(frames.findIndex(isAdding), 0)).find((frame) => !isAdding(frame));
+  const enclosing = caller as Partial<Record<'getEnclosingLineNumber' | 'getEnclosingColumnNumber', () => number>>;
+  return (
+    !caller?.getFunctionName() &&
+    enclosing?.getEnclosingLineNumber?.() === 1 &&
+    (enclosing.getEnclosingColumnNumber?.() ?? 0) <= 1
+  );
+}
+
+function callSites(): NodeJS.CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Object.assign(Error, {
+    prepareStackTrace: (_error: Error, frames: NodeJS.CallSite[]) => frames,
+    stackTraceLimit: 20,
+  });
+  const { stack } = new Error();
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return Array.isArray(stack) ? stack : [];
 }

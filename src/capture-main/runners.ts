@@ -1,7 +1,7 @@
 // A program that took `process.exit` when it was loaded may have got a test runner's.
 import { messageOf } from '../base/errors.js';
 import type { Intake } from '../capture/scope.js';
-import { PROCESSES } from './isolation.js';
+import { PROCESSES } from './guest.js';
 
 /** Vitest replaces `process.exit` with a function that throws. Read the code from its message. */
 export function exitCodeInVitestError(error: unknown): number | undefined {

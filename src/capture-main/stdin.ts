@@ -2,9 +2,9 @@ import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import { lazy } from '../base/lazy.js';
-import { fs, streams } from '../base/node.js';
+import { fs, realProcess, streams } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
-import { shadow, UNCHANGED } from '../capture/patch.js';
+import { shadow, shadowFor, UNCHANGED } from '../capture/patch.js';
 import type { Inlet } from '../channels/channel.js';
 import { openInputFile } from '../channels/input-file.js';
 import type { Sink, SinkEvents } from '../channels/sinks.js';
@@ -14,6 +14,14 @@ import type { Input, StdinPlan } from '../options/plan-exec.js';
 /** What only a terminal or a socket has, by which programs and Node tell what kind of stream this is. */
 const ABSENT = ['isTTY', 'isRaw', 'setRawMode', 'writable', '_writableState', '_handle'];
 
+export interface StdinEvents {
+  /** Runs the stream's listeners as the program's own code. */
+  within(fn: () => void): void;
+  onFailure(error: unknown): void;
+  /** `hasLeftPromptWaiting` may have become true. */
+  onPromptLeft(): void;
+}
+
 /** A program's stdin. `process.stdin` stays the same object, and shows the program this stream. */
 export class ProgramStdin {
   readonly #stream: Readable;
@@ -21,13 +29,21 @@ export class ProgramStdin {
   readonly #within: (fn: () => void) => void;
   readonly #feeder: InputFeeder;
   #onDemand: () => void = ignore;
+  #hadPrompt = false;
 
-  /** `within` runs the stream's listeners as the program's own code. */
-  constructor(plan: StdinPlan, loop: Loop, within: (fn: () => void) => void, onFailure: (error: unknown) => void) {
+  constructor(plan: StdinPlan, loop: Loop, { within, onFailure, onPromptLeft }: StdinEvents) {
     this.#within = within;
     const input = inputOf(plan, loop);
     const { Readable } = streams;
     this.#stream = new Readable({ read: () => this.#onDemand() });
+    // Not by a listener, which the program would see and could remove. The interface closes on this event.
+    const { emit } = this.#stream;
+    this.#stream.emit = (event: string | symbol, ...args: unknown[]) => {
+      if (event === 'end') this.#hadPrompt = this.#hasPrompt;
+      // A new interface resumes the stream.
+      if (event === 'end' || event === 'resume') onPromptLeft();
+      return emit.call(this.#stream, event, ...args);
+    };
     const feeder = new InputFeeder(input, this.#inlet(), loop, onFailure);
     this.#feeder = feeder;
     this.#undos.push(() => {
@@ -46,6 +62,18 @@ export class ProgramStdin {
     );
   }
 
+  /** The input has ended under a readline interface, or before one was made. */
+  get hasLeftPromptWaiting(): boolean {
+    return this.#stream.readableEnded && (this.#hadPrompt || this.#hasPrompt);
+  }
+
+  /** readline's listeners are told by their names. `pipe` has an `onend` too, but no `onerror` on its source. */
+  get #hasPrompt(): boolean {
+    const has = (event: string, ...names: string[]): boolean =>
+      this.#stream.listeners(event).some(({ name }) => names.includes(name));
+    return has('end', 'onend', 'ontermend') && has('error', 'onerror');
+  }
+
   install(isOurs: () => boolean): void {
     const real = process.stdin;
     const stream = this.#stream;
@@ -61,7 +89,7 @@ export class ProgramStdin {
         };
       });
     }
-    for (const name of ABSENT) show(name, () => undefined);
+    for (const name of [...ABSENT, ...keypressDecoders()]) this.#undos.push(shadowFor(isOurs, real, name, undefined));
     for (const name of ['ref', 'unref']) show(name, () => () => real);
     this.#feeder.feed();
   }
@@ -111,4 +139,12 @@ const readableMembers = lazy((): PropertyKey[] => {
       if (name !== 'constructor' && !String(name).startsWith('_')) names.add(name);
   }
   return [...names];
+});
+
+/** The symbols under which readline keeps its state on a stream. Where it finds them, it does not listen again. */
+const keypressDecoders = lazy((): symbol[] => {
+  const probe = new streams.Readable();
+  const others = Object.getOwnPropertySymbols(probe);
+  realProcess.getBuiltinModule('node:readline').emitKeypressEvents(probe);
+  return Object.getOwnPropertySymbols(probe).filter((symbol) => !others.includes(symbol));
 });

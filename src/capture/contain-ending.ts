@@ -1,18 +1,15 @@
 import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
 import type { StreamName } from '../base/vocabulary.js';
+import { ListenerOwners } from './listener-owners.js';
 import { type Method, patch } from './patch.js';
 import type { Intake } from './scope.js';
 
 /** An end stays inside its capture: only the listeners that were added there hear of it. */
 export function containEnding(stream: Writable, write: Method, target: () => Intake | StreamName): Cancel[] {
-  const owners = new WeakMap<object, Intake | StreamName>();
-  const noteOwner = (_event: string, listener: object): unknown => owners.set(listener, target());
-  const emitWithin = (intake: Intake, event: string, ...args: unknown[]): void => {
-    for (const listener of stream.rawListeners(event)) {
-      if (owners.get(Reflect.get(listener, 'listener') ?? listener) === intake) listener.apply(stream, args);
-    }
-  };
+  const owners = new ListenerOwners(stream, target);
+  const emitWithin = (intake: Intake, event: string, ...args: unknown[]): boolean =>
+    owners.emit((_listener, owner) => owner === intake, event, ...args);
   const wrapEnd =
     (end: Method): Method =>
     (...args) => {
@@ -40,12 +37,7 @@ export function containEnding(stream: Writable, write: Method, target: () => Int
       });
       return stream;
     };
-  stream.on('newListener', noteOwner);
-  return [
-    patch(stream, 'end', wrapEnd),
-    patch(stream, 'destroy', wrapDestroy),
-    () => stream.off('newListener', noteOwner),
-  ];
+  return [patch(stream, 'end', wrapEnd), patch(stream, 'destroy', wrapDestroy), () => owners.close()];
 }
 
 export function isFunction(value: unknown): value is (error: unknown) => void {

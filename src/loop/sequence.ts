@@ -1,5 +1,5 @@
 import type { Cancel } from '../base/clock.js';
-import type { Timing } from '../base/waiting.js';
+import { retry, type Timing } from '../base/waiting.js';
 
 export interface Wait {
   until(): boolean;
@@ -47,6 +47,20 @@ export class Sequence {
     });
     yield { until: () => done !== undefined };
     return done?.value as Value;
+  }
+
+  *nextTurn(): Steps {
+    yield* this.callback<void>((onDone) => this.#loop.soon(onDone));
+  }
+
+  /** For a condition whose change nobody announces. The steps go on in the very callback that finds it to hold. */
+  *poll(until: () => boolean): Steps {
+    const stop = retry(this.#loop, () => {
+      this.#advance();
+      return false;
+    });
+    yield { until };
+    stop();
   }
 
   #advance(): void {

@@ -236,6 +236,7 @@ export const MAIN_RULES: Rules<MainOptions> = {
   ...OUTPUT_RULES,
   ...STAGE_RULES,
   ...pick(EXEC_RULES, ['throwOnFailure', 'extendEnv', 'color', 'timeout', 'signal', 'input', 'inputFile', 'terminal']),
+  drainTimeout: EXEC_RULES.drainTimeout,
   level: CAPTURE_RULES.level,
   script: PATH,
 };

@@ -322,6 +322,12 @@ export interface MainOptions<E extends Encoding = TextEncoding>
     Pick<ExecOptions<E>, LikeCommand>,
     Pick<CaptureOptions<E>, 'level'> {
   /**
+   * Milliseconds to wait in all, once the function has returned, for work that may never finish: timers, sockets,
+   * children and blocked reads. Then a `work-left-running` warning. `Infinity` waits as Node does.
+   * @default 1000
+   */
+  drainTimeout?: number | undefined;
+  /**
    * What `process.argv[1]` is.
    * @default 'main'
    */

@@ -3,6 +3,7 @@ import { isMainThread, realProcess } from '../base/node.js';
 import type { Dispositions } from '../host/host.js';
 import { host } from '../host/index.js';
 import { isDeno } from '../host/runtime.js';
+import { signalExitEmitters } from './signal-exit.js';
 
 export type OnFatal = (signal: NodeJS.Signals) => void;
 
@@ -52,11 +53,8 @@ export class FatalSignalListener {
 
 /** Whether the caller has no handler of its own. signal-exit, like us, only listens in order to die afterwards. */
 export function isFatal(signal: NodeJS.Signals): boolean {
-  type Counter = { count?: number } | undefined;
-  const signalExit4: Counter = Reflect.get(globalThis, Symbol.for('signal-exit emitter'));
-  const signalExit3: Counter = Reflect.get(realProcess, '__signal_exit_emitter__');
   const others = realProcess.listeners(signal).filter((listener) => !(PASSIVE in listener));
-  return others.length <= (signalExit4?.count ?? 0) + (signalExit3?.count ?? 0);
+  return others.length <= signalExitEmitters().reduce((sum, { count = 0 }) => sum + count, 0);
 }
 
 /** Signals are the main thread's business. */

@@ -6,10 +6,12 @@ const { isMainThread } = require('node:worker_threads');
 const programs = require('./programs.cjs');
 
 /** Of an error, only its own line: the rest is a stack trace, and Node's decoration. */
-const essence = ({ stdout, stderr, exitCode }) => ({
+const essence = ({ stdout, stderr, exitCode, signal, warnings }) => ({
   stdout,
   stderr: /^\w*Error: .*/m.exec(stderr)?.[0] ?? stderr,
   exitCode,
+  signal,
+  warnings: warnings.length,
 });
 
 module.exports = function check(test, { captureMain }) {

@@ -39,6 +39,65 @@ const programs = {
       Object.entries(USES).map(([use, args]) => [`${main.name}: ${use}`, { main, args }]),
     ),
   ),
+  "commander's parse, which drops the promise of its action"() {
+    const action = () => delay(30).then(() => console.log('acted') || process.exit(3));
+    new (require('commander').Command)().action(action).parse();
+  },
+  'work that it does not hand back'() {
+    const { promisify } = require('node:util');
+    (async () => {
+      await require('node:fs').promises.readFile(__filename);
+      await promisify(require('node:zlib').gzip)('text');
+      await promisify(require('node:crypto').pbkdf2)('a', 'b', 1000, 8, 'sha1');
+      await require('node:crypto').subtle.digest('SHA-256', Buffer.alloc(1e6));
+      require('node:crypto').pbkdf2Sync('a', 'b', 1, 8, 'sha1');
+      await require('node:dns').promises.lookup('localhost');
+      console.log(
+        (await promisify(require('node:child_process').execFile)('echo', ['child'])).stdout,
+        process.argv.length,
+      );
+    })();
+  },
+  beforeExit() {
+    let rounds = 0;
+    process.on('beforeExit', (code) => {
+      console.log('beforeExit', code);
+      if (rounds++ < 2) setTimeout(() => (process.exitCode = 20 + rounds), 1);
+    });
+  },
+  'a timer that is not referenced': () => void setTimeout(() => process.exit(1), 60).unref(),
+  'hooks of signal-exit'() {
+    const { onExit } = require('signal-exit');
+    onExit((code) => void console.log('last', code), { alwaysLast: true });
+    onExit((code, signal) => void console.log('first', code, signal));
+    onExit(() => void console.log('removed'))();
+    process.exitCode = 14;
+  },
+  'a signal to itself': () => console.log('before') || process.kill(process.pid, 'SIGTERM'),
+  'a signal to itself that it handles'() {
+    process.on('SIGINT', (signal) => console.log(signal) || process.exit(15));
+    setTimeout(() => {}, 500);
+    process.kill(process.pid, 'SIGINT');
+  },
+  ...Object.fromEntries(
+    ['a keypress prompt', 'another keypress prompt'].map((name) => [
+      name,
+      {
+        async main() {
+          const prompt = createInterface({ input: stdin, output: stdout, terminal: true });
+          console.log(await new Promise((resolve) => prompt.question('Name? ', resolve)));
+          prompt.close();
+        },
+        options: { input: 'Ada\r' },
+      },
+    ]),
+  ),
+  ...Object.fromEntries(
+    ['a module that listens as it loads', 'the same module again'].map((name) => [
+      name,
+      { main: () => require('./listens-once.cjs'), options: { env: { A: 'loud' } } },
+    ]),
+  ),
   'exit from the function'() {
     console.error('usage');
     process.exit(2);
@@ -138,7 +197,7 @@ const programs = {
   },
 };
 
-module.exports = Object.entries(programs).map(([name, program]) => ({
+module.exports = Object.entries({ ...programs, ...require('./published.cjs') }).map(([name, program]) => ({
   name,
   args: [],
   ...(program.main ? program : { main: program }),

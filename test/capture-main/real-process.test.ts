@@ -10,13 +10,22 @@ const total = programs.length + 1;
 
 beforeAll(async () => {
   const real = {};
-  for (const { name, args, options } of programs) {
+  for (const { name, args, options, bin, fails } of programs) {
     const given = {
       ...options,
       extendEnv: false,
       env: { PATH: env.PATH, ...(!options?.color && { NO_COLOR: '1' }), PWD: options?.cwd, ...options?.env },
     };
-    real[name] = await captureExec(NODE, [script('runners/programs.cjs'), name, ...args], given);
+    real[name] = await captureExec(NODE, [...(bin ? [bin] : [script('runners/programs.cjs'), name]), ...args], {
+      cwd: script('runners'),
+      ...given,
+    });
+    if (bin)
+      expect([name, real[name].success, real[name].stdout + real[name].stderr]).toEqual([
+        name,
+        !fails,
+        expect.stringMatching(/./),
+      ]);
   }
   expect(new Set(Object.values(real).map(({ exitCode }) => exitCode)).size).toBeGreaterThan(9);
   fs.writeFileSync(env.REAL, JSON.stringify(real));

@@ -43,4 +43,5 @@ expectError(startTerminal('vi', { input: 'text' }));
 
 assertExit(await captureMain((args) => expectType<string[]>(args), ['--help'], { script: 'cli' }));
 expectType<Buffer>((await captureMain(async () => {}, { encoding: 'buffer' })).stdout);
+await captureMain(() => {}, { drainTimeout: Infinity });
 expectError(captureMain(() => {}, { killSignal: 'SIGINT' }));

@@ -9,8 +9,8 @@ import { host } from '../../host/index.js';
 import { EventLoop } from '../../loop/event-loop.js';
 import type { Output } from '../../output/output.js';
 import type { StreamOutput } from '../../output/stream-output.js';
-import { PendingWork } from '../pending-work.js';
 import { currentScope, type Frame, isWithin, route, type Scope } from '../scope.js';
+import { WorkTracker } from '../work-tracker.js';
 import { Drainer } from './drainer.js';
 import { DescriptorRedirection } from './redirection.js';
 
@@ -45,7 +45,9 @@ export class DescriptorLevel {
   readonly #frame: Frame;
   readonly #output: Output;
   readonly #channels: { stream: StreamOutput; pipe: Pipe }[] = [];
-  readonly #work = new PendingWork(() => isWithin(this.#scope.context.getStore(), (frame) => frame === this.#frame));
+  readonly #work = new WorkTracker(() =>
+    isWithin(this.#scope.context.getStore(), (frame) => frame === this.#frame) ? this.#frame : undefined,
+  );
   #drainer: Drainer | undefined;
   #cancelTimer: Cancel = ignore;
 
@@ -102,7 +104,7 @@ export class DescriptorLevel {
     await pollUntil(new EventLoop(), () => {
       if (reads !== this.#drainer?.reads) quietSince = now();
       reads = this.#drainer?.reads;
-      return !this.#work.hasFileRequests || now() - quietSince >= QUIET_MS;
+      return !this.#work.pending(this.#frame).some(({ kind }) => kind === 'file') || now() - quietSince >= QUIET_MS;
     });
   }
 

@@ -1,0 +1,118 @@
+import { util } from '../base/node.js';
+import type { Session } from '../capture/session.js';
+import { host } from '../host/index.js';
+import type { Exit } from '../host/launcher.js';
+import { type ErrorEvent, ExitSignal, type Guest, PROCESSES, runAs } from './guest.js';
+import type { ProgramListeners } from './listeners.js';
+import { exitCodeInVitestError } from './runners.js';
+
+/** Node's exit code for a program whose handler for errors throws one itself. */
+const HANDLER_THREW = 7;
+
+/** Without a listener, these do not end a process. Node takes SIGUSR1 for its debugger, and ignores SIGPIPE. */
+const HARMLESS_SIGNAL = /^SIG(?:CHLD|CONT|URG|WINCH|PIPE|USR1|STOP|TSTP|TTIN|TTOU)$/;
+
+export interface ProgramParts {
+  session: Session;
+  listeners: ProgramListeners;
+  /** Called just before its listeners for the exit are. */
+  onExiting(): void;
+  onExited(): void;
+}
+
+/** Does for a program what Node does for a process: at an exit, a signal or an error. */
+export class Program implements Guest {
+  readonly parent: Guest | undefined;
+  isOver = false;
+  isSilenced = false;
+  /** Set once it has begun to exit. */
+  ending: Exit | undefined;
+  /** Set before any of its code runs. */
+  parts: ProgramParts | undefined;
+
+  constructor(parent: Guest | undefined) {
+    this.parent = parent;
+  }
+
+  /** Runs its code. */
+  within<T>(fn: () => T): T | undefined {
+    return runAs(this, () => this.parts?.session.run(fn));
+  }
+
+  /** Runs its code on our behalf: what that throws is the program's uncaught error. */
+  attempt(fn: () => void): void {
+    try {
+      this.within(fn);
+    } catch (error) {
+      this.uncaught(error, 'uncaughtException', ['uncaughtException']);
+    }
+  }
+
+  emitBeforeExit(): void {
+    this.attempt(() => this.parts?.listeners.emit('beforeExit', currentExitCode()));
+  }
+
+  /** The first code wins, except that a listener for the exit may change it. */
+  exit(code: unknown): void {
+    if (this.isOver || this.isSilenced) return;
+    this.parts?.onExiting();
+    // Node checks it here.
+    if (code !== undefined) process.exitCode = code as number;
+    if (this.ending !== undefined) return;
+    this.#end(null, () => this.parts?.listeners.emit('exit', currentExitCode()));
+  }
+
+  signalSelf(signal: NodeJS.Signals): void {
+    if (this.isOver || this.ending !== undefined) return;
+    const isHandled = signal !== 'SIGKILL' && this.parts?.listeners.emit(signal, signal);
+    if (isHandled || HARMLESS_SIGNAL.test(signal)) return;
+    this.parts?.onExiting();
+    this.#end(signal);
+  }
+
+  uncaught(error: unknown, event: ErrorEvent, rest: unknown[]): void {
+    if (error instanceof ExitSignal || this.ending !== undefined || this.isOver) return;
+    const code = exitCodeInVitestError(error);
+    try {
+      if (code === undefined && this.#isHandled(error, event, rest)) return;
+      if (code === undefined) this.#report(error);
+      this.exit(code ?? 1);
+    } catch (second) {
+      if (second instanceof ExitSignal) return;
+      this.#report(second);
+      this.exit(HANDLER_THREW);
+    }
+  }
+
+  #isHandled(error: unknown, event: ErrorEvent, rest: unknown[]): boolean {
+    const emit = (name: ErrorEvent, ...more: unknown[]): boolean =>
+      this.within(() => this.parts?.listeners.emit(name, error, ...more)) ?? false;
+    return emit(event, ...rest) || (event === 'unhandledRejection' && emit('uncaughtException', event));
+  }
+
+  #end(signal: NodeJS.Signals | null, emitExit?: () => void): void {
+    const endingNow = (): Exit => ({ exitCode: signal ? null : currentExitCode(), signal });
+    this.ending = endingNow();
+    const runHooks = (): void => this.parts?.listeners.runExitHooks(endingNow().exitCode, signal);
+    for (const step of signal === 'SIGKILL' ? [] : [emitExit, runHooks]) {
+      try {
+        if (step) this.within(step);
+      } catch (error) {
+        if (!(error instanceof ExitSignal)) this.#report(error);
+      }
+    }
+    this.ending = endingNow();
+    this.parts?.session.mute();
+    this.isSilenced = true;
+    this.parts?.onExited();
+  }
+
+  #report(error: unknown): void {
+    this.within(() => process.stderr.write(`${typeof error === 'string' ? error : util.inspect(error)}\n`));
+  }
+}
+
+export function currentExitCode(): number {
+  const code = PROCESSES.map(({ exitCode }) => exitCode).find((each) => each !== undefined && each !== null) ?? 0;
+  return (Number(code) & host().commands.largestExitCode) >>> 0;
+}

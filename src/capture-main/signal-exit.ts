@@ -1,0 +1,55 @@
+// signal-exit, which execa, Inquirer and Ink use, runs its hooks once in a process. A program's run when it ends.
+import type { Cancel } from '../base/clock.js';
+import type { Listener } from '../capture/listener-owners.js';
+import { patch } from '../capture/patch.js';
+import { type SignalExitEmitter, signalExitEmitters } from '../stop/signal-exit.js';
+
+interface Hook {
+  emitter: SignalExitEmitter;
+  event: string;
+  listener: Listener;
+}
+
+/** Its listener for signals has no name or mark. This is what it does, in words that survive minifying. */
+export function isSignalExitListener(listener: Listener): boolean {
+  return /\.listeners\(.*\bcount\b.*\.kill\(/s.test(String(listener));
+}
+
+export class ExitHooks {
+  readonly #isOurs: () => boolean;
+  readonly #undos = new Map<SignalExitEmitter, Cancel[]>();
+  #hooks: Hook[] = [];
+
+  constructor(isOurs: () => boolean) {
+    this.#isOurs = isOurs;
+    this.attach();
+  }
+
+  /** To be called again when it begins to listen, which is just before its first hook: the program may have loaded it. */
+  attach(): void {
+    for (const emitter of signalExitEmitters().filter((each) => !this.#undos.has(each))) {
+      const noting = (name: string, note: (hook: Hook) => void): Cancel =>
+        patch(emitter, name, (original) => (event, listener) => {
+          note({ emitter, event: event as string, listener: listener as Listener });
+          return original.call(emitter, event, listener);
+        });
+      const add = (hook: Hook): void => {
+        if (this.#isOurs()) this.#hooks.push(hook);
+      };
+      const remove = ({ listener }: Hook): void => {
+        this.#hooks = this.#hooks.filter((hook) => hook.listener !== listener);
+      };
+      this.#undos.set(emitter, [noting('on', add), noting('removeListener', remove)]);
+    }
+  }
+
+  run(code: number | null, signal: NodeJS.Signals | null): void {
+    const isLast = ({ event }: Hook): number => Number(event !== 'exit');
+    for (const { listener } of this.#hooks.toSorted((a, b) => isLast(a) - isLast(b))) listener(code, signal);
+  }
+
+  close(): void {
+    for (const { emitter, event, listener } of this.#hooks) emitter.removeListener(event, listener);
+    for (const undo of [...this.#undos.values()].flat()) undo();
+  }
+}

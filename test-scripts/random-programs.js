@@ -1,0 +1,81 @@
+// A program made from a list of steps. `random-programs.js real <steps>` is one as a process, and
+// `random-programs.js hosted <list of those>` runs each through captureMain, and prints how it ended.
+import crypto from 'node:crypto';
+import fs from 'node:fs';
+import { Readable } from 'node:stream';
+import zlib from 'node:zlib';
+
+const OWN_FILE = new URL(import.meta.url);
+
+/** Each waits for something, and then goes on. */
+const WAITS = {
+  timer: (next) => setTimeout(next, 2),
+  immediate: (next) => setImmediate(next),
+  tick: (next) => process.nextTick(next),
+  promise: (next) => Promise.resolve().then(next),
+  readFile: (next) => fs.readFile(OWN_FILE, next),
+  readFilePromise: (next) => fs.promises.readFile(OWN_FILE).then(next),
+  readStream: (next) => fs.createReadStream(OWN_FILE).resume().on('close', next),
+  gzip: (next) => Readable.from(['text']).pipe(zlib.createGzip()).resume().on('end', next),
+  random: (next) => crypto.randomBytes(8, next),
+  stdin: (next) => (process.stdin.readableEnded ? next() : process.stdin.on('end', next).resume()),
+  beforeExit: (next) => process.once('beforeExit', next),
+};
+
+const ACTS = {
+  print: (at) => process.stdout.write(`step ${at}\n`),
+  exitCode: (at) => (process.exitCode = 30 + at),
+  exit: (at) => process.exit(50 + at),
+  throw(at) {
+    throw new Error(`thrown at ${at}`);
+  },
+  onExit: (at) => process.on('exit', (code) => console.log(`listener ${at} saw ${code}`)),
+  onError: () => process.on('uncaughtException', ({ message }) => console.log(`handled ${message}`)),
+  onSignal: () => process.on('SIGTERM', () => process.exit(0)),
+  onResize: () => process.stdout.on('resize', () => {}),
+  removeListeners: () => process.removeAllListeners('SIGHUP'),
+  patchWrite() {
+    const { write } = process.stdout;
+    process.stdout.write = (text) => write.call(process.stdout, `> ${text}`);
+  },
+  setColumns: () => (process.stdout.columns = 7),
+};
+
+export const STEPS = [...Object.keys(WAITS), ...Object.keys(ACTS)];
+
+function run(steps, at = 0) {
+  if (at === steps.length) process.stdout.write('done\n');
+  else if (steps[at] in WAITS) WAITS[steps[at]](() => run(steps, at + 1));
+  else {
+    ACTS[steps[at]](at);
+    run(steps, at + 1);
+  }
+}
+
+function hostState() {
+  const emitters = [process, process.stdout, process.stderr, process.stdin];
+  return JSON.stringify([
+    emitters.map((emitter) =>
+      emitter
+        .eventNames()
+        .map((event) => `${String(event)} ${emitter.listenerCount(event)}`)
+        .sort(),
+    ),
+    emitters.map((emitter) => Reflect.ownKeys(emitter).map(String).sort()),
+    [process.exitCode, process.stdout.columns, String(process.stdout.write), process.argv],
+  ]);
+}
+
+const [mode, json] = process.argv.slice(2);
+if (mode === 'real') run(JSON.parse(json));
+if (mode === 'hosted') {
+  const { captureMain } = await import('capture-exec');
+  process.on('SIGHUP', () => {});
+  const before = hostState();
+  const endings = [];
+  for (const steps of JSON.parse(json)) {
+    const { stdout, exitCode, warnings } = await captureMain(() => run(steps), { input: 'input' });
+    endings.push({ stdout, exitCode, warnings, isHostAsItWas: hostState() === before });
+  }
+  console.log(JSON.stringify(endings));
+}

@@ -1,0 +1,2 @@
+// Listens once, as it is loaded.
+process.on('exit', (code) => console.log(`the module saw ${code}`));
