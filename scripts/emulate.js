@@ -1,4 +1,4 @@
-// npm run test:windows and npm run test:arm64: the portable checks on another system's Node, under Wine or qemu.
+// npm run test:windows, test:arm64 and test:macos-model: the portable checks under Wine, qemu or a model of macOS.
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -10,7 +10,14 @@ process.on('exit', () => fs.rmSync(stage, { recursive: true, force: true }));
 
 /** A copy of the built package, with that system's koffi. */
 function prepare(system) {
-  for (const part of ['package.json', 'dist', 'test-scripts', 'node_modules/fast-check', 'node_modules/pure-rand']) {
+  for (const part of [
+    'package.json',
+    'dist',
+    'test-scripts',
+    'node_modules/fast-check',
+    'node_modules/pure-rand',
+    'node_modules/@xterm/headless',
+  ]) {
     fs.cpSync(part, path.join(stage, part), { recursive: true });
   }
   const koffi = `@koromix/koffi-${system}`;
@@ -40,13 +47,35 @@ const systems = {
   windows(...flags) {
     prepare('win32-x64');
     const env = { WINEPREFIX: path.join(stage, 'wine'), WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=' };
+    const NODE_OPTIONS = `--require ${JSON.stringify(path.join(stage, 'test-scripts/wine-job-limits.cjs'))}`;
     try {
       run('wineboot', ['-i'], env);
       run('wine', ['winecfg', '-v', 'win10'], env);
-      run('wine', [node(20, 'win-x64'), '--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'], env);
+      run('wine', [node(20, 'win-x64'), '--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'], {
+        ...env,
+        NODE_OPTIONS,
+      });
     } finally {
       // Only the server of the prefix that we made.
       spawnSync('wineserver', ['-k'], { env: { ...process.env, ...env } });
+    }
+  },
+  macos(...flags) {
+    prepare(`linux-${process.arch}`);
+    // Linux's binary, where the library looks for that of macOS.
+    const koffi = (system) => path.join(stage, `node_modules/@koromix/koffi-${system}-${process.arch}`);
+    fs.renameSync(koffi('linux'), koffi('darwin'));
+    fs.renameSync(`${koffi('darwin')}/linux_${process.arch}`, `${koffi('darwin')}/darwin_${process.arch}`);
+    run('cc', ['-Wall', '-Werror', '-shared', '-fPIC', '-o', 'kernel.so', 'test-scripts/macos-model/kernel.c', '-ldl']);
+    const model = {
+      LD_PRELOAD: path.join(stage, 'kernel.so'),
+      NODE_OPTIONS: `--require ${JSON.stringify(path.join(stage, 'test-scripts/macos-model/pose.cjs'))}`,
+      // Node's own files would go around the model.
+      UV_USE_IO_URING: '0',
+    };
+    for (const MODEL_WITHOUT_LIBC of ['', '1']) {
+      const args = ['--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'];
+      run(process.execPath, args, { ...model, MODEL_WITHOUT_LIBC });
     }
   },
   arm64() {

@@ -111,6 +111,45 @@ await playScenario({
     );
     await run(input);
   },
+  async countsAddons(input) {
+    let count = 0;
+    process.dlopen = () => {
+      count += 1;
+    };
+    await run(input);
+    return count;
+  },
+  heldUpInOnLine(input) {
+    const onLine = (line) => {
+      fs.writeSync(1, `${line}\n`);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 60_000);
+    };
+    return run({ ...input, options: { ...input.options, onLine } });
+  },
+  async thenExits(input) {
+    await run(input);
+    process.exit(0);
+  },
+  /** Gives the limits of a Windows job that this process made for itself, before and after a command has left a child. */
+  async ownJob(input) {
+    const koffi = { exports: {} };
+    process.dlopen(koffi, require.resolve(`@koromix/koffi-win32-${process.arch}/win32_${process.arch}/koffi.node`));
+    const call = (declaration, ...args) => koffi.exports.load('kernel32.dll').func(declaration)(...args);
+    const job = call('uintptr_t CreateJobObjectW(void *, void *)', null, null);
+    const limits = Buffer.alloc(144);
+    // BREAKAWAY_OK, and a limit of 99 processes.
+    limits.writeUInt32LE(0x808, 16);
+    limits.writeUInt32LE(99, 40);
+    call('int SetInformationJobObject(uintptr_t, int, void *, uint32_t)', job, 9, limits, 144);
+    call('int AssignProcessToJobObject(uintptr_t, intptr_t)', job, -1);
+    const flags = () => {
+      call('int QueryInformationJobObject(uintptr_t, int, void *, uint32_t, void *)', job, 9, limits, 144, null);
+      return limits.readUInt32LE(16);
+    };
+    const before = flags();
+    await run(input);
+    console.log(`flags ${before} ${flags()}`);
+  },
   async thenPrints(input) {
     await run(input);
     console.log('went on');

@@ -130,6 +130,22 @@ await playScenario({
     console.log('after');
     return result;
   },
+  backlogOrRefusal({ marker }) {
+    process.stdout.write('x'.repeat(1e6));
+    return capture(async () => {
+      fs.writeFileSync(marker, '');
+      while (process.stdout.writableLength > 0) await delay(5);
+      fs.writeSync(1, 'inside');
+    }, fd)
+      .then(
+        ({ stdout }) => stdout,
+        ({ code }) => code,
+      )
+      .then((said) => {
+        fs.writeFileSync(marker, '');
+        console.error(said);
+      });
+  },
   corked() {
     process.stdout.cork();
     process.stdout.write('corked before\n');

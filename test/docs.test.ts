@@ -51,7 +51,7 @@ test('the API page has every export, option, failure and warning', () => {
   const kinds = ['src/result/types.ts', 'src/base/vocabulary.ts'].flatMap((file) =>
     /(?:type FailureKind =|kind:)([^;]*);/.exec(textOf(file))[1].match(/[a-z-]+/g),
   );
-  expect(kinds).toHaveLength(12);
+  expect(kinds).toHaveLength(13);
   const names = [
     ...Object.keys({ ...library, ...EXEC_RULES, ...CAPTURE_RULES, ...MAIN_RULES, ...TERMINAL_RULES }),
     ...kinds,

@@ -169,6 +169,17 @@ describe('other runtimes', () => {
   test('Bun runs 300 calls', () => assert.equal(run(project, bun(), 'many.mjs').stdout, '300\n'));
   test('Deno runs 300 calls', () => assert.equal(run(project, deno(), 'run', '-A', 'many.mjs').stdout, '300\n'));
 
+  for (const [name, runtime, ...flags] of [
+    ['Node', () => NODE],
+    ['Bun', bun],
+    ['Deno', deno, 'run', '-A'],
+  ]) {
+    test(`${name} sends each byte once to a slow reader`, () => {
+      const { stdout } = run(project, runtime(), ...flags, 'slow-readers.mjs', 'all', 'ways', ...flags);
+      assert.equal(stdout, '10 ways, wrong: none\n');
+    });
+  }
+
   test("a program's exit from a timer is not the host's", () => {
     for (const runtime of [[bun()], [deno(), 'run', '-A']]) {
       assert.deepEqual(run(project, ...runtime, 'exits-from-timer.mjs'), { stdout: '4\n', stderr: '' });

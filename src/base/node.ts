@@ -28,6 +28,10 @@ export const workerThreads = snapshot(realProcess.getBuiltinModule('node:worker_
 
 export const isMainThread: boolean = workerThreads.isMainThread;
 
+export const isDeno: boolean = process.versions.deno !== undefined;
+export const isBun: boolean = process.versions.bun !== undefined;
+export const isNode: boolean = !isDeno && !isBun;
+
 /** A module with its members as they are now. Getters are inherited and not read, since some load more of Node. */
 function snapshot<Module extends object>(module: Module): Module {
   const values = Object.entries(Object.getOwnPropertyDescriptors(module)).filter(([, member]) => 'value' in member);

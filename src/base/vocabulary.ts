@@ -8,7 +8,7 @@ export const STREAM_FDS: Readonly<Record<StreamName, number>> = { stdout: 1, std
 
 /** Something about the output that the caller should know, and that is not a failure. */
 export interface Warning {
-  kind: 'truncated' | 'output-left-open' | 'invalid-encoding' | 'work-left-running';
+  kind: 'truncated' | 'output-left-open' | 'invalid-encoding' | 'work-left-running' | 'descendants-left';
   /** `'stdout'` for a warning that concerns the whole call. */
   stream: StreamName;
   message: string;

@@ -2,20 +2,24 @@
 import type { ChildProcess as Child, SpawnOptions } from 'node:child_process';
 import { childProcess } from '../base/node.js';
 
-type Spawn = (file: string, args: string[], options: SpawnOptions) => Child;
+export const { ChildProcess, execFile, execFileSync, spawnSync } = childProcess;
 
-export const { ChildProcess, exec, execFile, execFileSync, spawnSync } = childProcess;
+interface Interceptable {
+  spawn(file: string, args: string[], options: SpawnOptions): Child;
+  exec(line: string, onDone: () => void): unknown;
+}
 
-let currentSpawn: Spawn = childProcess.spawn;
+let current: Interceptable = childProcess;
 
-export const spawn: Spawn = (...call) => currentSpawn(...call);
+export const spawn: Interceptable['spawn'] = (...call) => current.spawn(...call);
+export const exec: Interceptable['exec'] = (...call) => current.exec(...call);
 
-/** While `use` runs, a package's calls of `spawn` go to `replacement`. */
-export function interceptSpawn(replacement: Spawn, use: () => void): void {
-  currentSpawn = replacement;
+/** While `use` runs, a package's calls go to `replacements`. */
+export function intercept(replacements: Partial<Interceptable>, use: () => void): void {
+  current = { spawn: childProcess.spawn, exec: childProcess.exec, ...replacements };
   try {
     use();
   } finally {
-    currentSpawn = childProcess.spawn;
+    current = childProcess;
   }
 }

@@ -1,11 +1,10 @@
 import type { Cancel } from '../base/clock.js';
 import { PASSIVE } from '../base/listeners.js';
-import { realProcess } from '../base/node.js';
+import { isNode, realProcess } from '../base/node.js';
 import { isSignalName, signalName } from '../base/signals.js';
 import { later } from '../capture/contain-ending.js';
 import type { Listener } from '../capture/listener-owners.js';
 import { type Method, patch } from '../capture/patch.js';
-import { isNode } from '../host/runtime.js';
 import { currentGuest, ERROR_EVENTS, type ErrorEvent, ExitSignal, exitGuest, PROCESSES, runAs } from './guest.js';
 import { isProgramsOwn } from './listeners.js';
 

@@ -127,8 +127,8 @@ export class ProgramStdin {
 
 function inputOf(plan: StdinPlan, loop: Loop): Input {
   if (plan.from !== 'file') return plan.from === 'input' ? plan.input : '';
-  const opened = openInputFile(plan.path, loop);
-  return 'stream' in opened ? opened.stream : fs.createReadStream('', { fd: opened.descriptor.fd });
+  const { descriptor, chunks } = openInputFile(plan.path, loop);
+  return chunks ?? fs.createReadStream('', { fd: descriptor?.fd as number });
 }
 
 /** The public methods and getters of a Readable, and its state. */

@@ -2,18 +2,16 @@ import type { Readable, Writable } from 'node:stream';
 import { closePipe, type Descriptor, type Pipe } from '../base/descriptors.js';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
-import type { PipeUse, PseudoTerminal } from '../host/host.js';
+import type { PipeNeeds, PipeUse, PseudoTerminal } from '../host/host.js';
 import type { Endpoint, Exit } from '../host/launcher.js';
 import { DescriptorSink, type Sink, type SinkEvents } from './sinks.js';
 import type { Source, SourceEvents } from './source.js';
 
 /** What a run needs of its channels. */
-export interface Demands {
+export interface Demands extends PipeNeeds {
   loop: Loop;
   /** What the caller asked for as the output's channel. */
   output: 'pipe' | 'file' | TerminalSettings;
-  /** One of Node's own pipes will not do: it can be neither shared nor read while blocking. */
-  needsDescriptors: boolean;
 }
 
 /** Opens a channel for each use, or gives `undefined` if this kind cannot be had here. */

@@ -1,48 +1,78 @@
 import type { Readable } from 'node:stream';
-import type { Cancel } from '../base/clock.js';
-import { type Descriptor, isFsMocked, O_NONBLOCK, openFile, owned } from '../base/descriptors.js';
+import { NOTHING } from '../base/bytes.js';
+import { type Cancel, sleep } from '../base/clock.js';
+import { type Descriptor, isFsMocked, O_NONBLOCK, openFile } from '../base/descriptors.js';
 import { codedError, explained, ignore } from '../base/errors.js';
 import { fs, isMainThread, realProcess, streams } from '../base/node.js';
 import { readAvailable } from '../base/transfer.js';
-import type { Loop } from '../base/waiting.js';
+import { type Loop, retry } from '../base/waiting.js';
 import { host } from '../host/index.js';
 import { withScratch } from './source.js';
 
-/** What `inputFile` becomes: a descriptor for the command itself, or something for us to feed it. */
-export function openInputFile(file: string, loop: Loop): { descriptor: Descriptor } | { stream: Readable } {
+export interface OpenInput {
+  /** For the command itself, unless there are `chunks`. */
+  descriptor?: Descriptor;
+  /** For us to feed to it. A stream closes its own descriptor. */
+  chunks?: Readable | Iterable<Buffer>;
+}
+
+export function openInputFile(file: string, loop: Loop): OpenInput {
   try {
     const stats = fs.statSync(file);
     if (stats.isDirectory()) throw codedError('it is a directory', 'EISDIR');
     // A command cannot be given one of the mock's descriptors.
-    if (isFsMocked()) return { stream: streams.Readable.from([fs.readFileSync(file)]) };
-    if (!stats.isFIFO() || loop.blocking || !host().opensFifosEarly)
+    if (isFsMocked()) return { chunks: [fs.readFileSync(file)] };
+    const { reportsEndOfFifo } = host();
+    if (!stats.isFIFO() || (loop.blocking && reportsEndOfFifo))
       return { descriptor: openFile(file, fs.constants.O_RDONLY) };
-    // Opening a FIFO waits for its writer, and the event loop must not.
-    const fd = fs.openSync(file, fs.constants.O_RDONLY | O_NONBLOCK);
-    if (isMainThread)
-      return { stream: new (realProcess.getBuiltinModule('node:net').Socket)({ fd, readable: true, writable: false }) };
-    return { stream: readFifo(owned(fd, fs.closeSync), loop) };
+    // Opening a FIFO waits for its writer, and the loop must not.
+    const fifo = openFile(file, fs.constants.O_RDONLY | O_NONBLOCK);
+    if (loop.blocking) return { descriptor: fifo, chunks: readFifoBlocking(fifo) };
+    if (!isMainThread || !reportsEndOfFifo) return { chunks: readFifo(fifo, loop) };
+    const { Socket } = realProcess.getBuiltinModule('node:net');
+    return { chunks: new Socket({ fd: fifo.fd, readable: true, writable: false }) };
   } catch (error) {
     throw explained(`cannot open the inputFile ${file}`, error);
   }
 }
 
-/** A socket would close the descriptor behind a worker's back, and the worker would close that number again later. */
+/** Returns how to read a FIFO, which reads as ended until a writer has come: bytes, `null` at its end, or nothing yet. */
+function fifoReader(fifo: Descriptor, hasHadWriter: boolean): () => Buffer | null | undefined {
+  let writerCame = hasHadWriter;
+  return () =>
+    withScratch((scratch) => {
+      const count = readAvailable(fifo.fd, scratch);
+      writerCame ||= count !== 0;
+      if (count === undefined || !writerCame) return undefined;
+      return count === 0 ? null : Buffer.from(scratch.subarray(0, count));
+    });
+}
+
+/** Empty chunks let the feeder give the loop its turns. */
+function* readFifoBlocking(fifo: Descriptor): Generator<Buffer> {
+  const read = fifoReader(fifo, false);
+  for (let bytes = read(); bytes !== null; bytes = read()) {
+    if (bytes === undefined) sleep(0.2);
+    yield bytes ?? NOTHING;
+  }
+}
+
+/** Not a socket, which would close the descriptor behind a worker's back, and on macOS would never see the end. */
 function readFifo(fifo: Descriptor, loop: Loop): Readable {
-  // It reads as ended until a writer has come. A host that watches descriptors does not call back before that.
-  let writerCame = host().watchDescriptor !== undefined;
+  // A watcher does not call back before a writer has come.
+  const isWatched = host().reportsEndOfFifo && host().watchDescriptor !== undefined;
+  const read = fifoReader(fifo, isWatched);
   let stopWaiting: Cancel = ignore;
-  const attempt = (scratch: Buffer): boolean => {
-    const count = readAvailable(fifo.fd, scratch);
-    writerCame ||= count !== 0;
-    if (count === undefined || !writerCame) return false;
+  const attempt = (): boolean => {
+    const bytes = read();
+    if (bytes === undefined) return false;
     stopWaiting();
-    stream.push(count === 0 ? null : Buffer.from(scratch.subarray(0, count)));
+    stream.push(bytes);
     return true;
   };
   const stream = new streams.Readable({
     read(): void {
-      stopWaiting = loop.watch(fifo.fd, 'read', () => withScratch(attempt));
+      stopWaiting = isWatched ? loop.watch(fifo.fd, 'read', attempt) : retry(loop, attempt);
     },
     destroy(error, done): void {
       stopWaiting();

@@ -1,5 +1,6 @@
 import { isFsMocked } from '../base/descriptors.js';
 import type { PipeUse } from '../host/host.js';
+import { host } from '../host/index.js';
 import type { Adopt, Channel, Demands, OpenChannels } from './channel.js';
 import { openTempFiles } from './file.js';
 import { openNodePipes } from './node-pipe.js';
@@ -15,7 +16,7 @@ interface Kind {
 const KINDS: Kind[] = [
   { open: openTerminals, serves: (use, { output }) => use === 'output' && typeof output === 'object' },
   { open: openTempFiles, serves: (use, { output }) => use === 'output' && output === 'file' },
-  { open: openSystemPipes, serves: () => !isFsMocked() },
+  { open: openSystemPipes, serves: (use, demands) => !isFsMocked() && host().offersPipe(use, demands) },
   {
     open: openNodePipes,
     serves: (use, { loop, needsDescriptors }) => !loop.blocking && !(use === 'output' && needsDescriptors),

@@ -8,12 +8,8 @@ import { PipeLink } from './pipe-link.js';
 import { DescriptorSource, type Source, type SourceEvents } from './source.js';
 
 /** Real pipes. Node's own are sockets, through which a child cannot open /dev/stdout. */
-export function openSystemPipes(
-  uses: PipeUse[],
-  { loop, needsDescriptors }: Demands,
-  adopt: Adopt,
-): Channel[] | undefined {
-  const pipes = host().openPipes(uses, needsDescriptors || uses.includes('link'));
+export function openSystemPipes(uses: PipeUse[], { loop }: Demands, adopt: Adopt): Channel[] | undefined {
+  const pipes = host().openPipes(uses);
   return pipes?.map((pipe, index) => {
     pipe.maintain?.(loop);
     return adopt(new PipeChannel(pipe, uses[index] as PipeUse, loop));

@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
+import type { Cancel } from '../base/clock.js';
 import type { TerminalSettings } from '../base/vocabulary.js';
-import type { Loop } from '../base/waiting.js';
+import { type Attempt, type Loop, retry } from '../base/waiting.js';
 import type { PipeUse, PseudoTerminal } from '../host/host.js';
 import { host } from '../host/index.js';
 import { type Adopt, type Channel, type Demands, DescriptorChannel } from './channel.js';
@@ -13,7 +14,6 @@ export function openTerminals(uses: PipeUse[], { loop, output }: Demands, adopt:
 
 class TerminalChannel extends DescriptorChannel<PseudoTerminal> {
   readonly terminal = this.ends;
-  readonly #isInteractive: boolean;
 
   constructor(settings: TerminalSettings, loop: Loop) {
     super(
@@ -21,17 +21,17 @@ class TerminalChannel extends DescriptorChannel<PseudoTerminal> {
       'output',
       loop,
     );
-    this.#isInteractive = settings.isInteractive;
   }
 
   sources(_streams: Readable[], events: SourceEvents): Source[] {
     return [new TerminalSource(this.terminal, this.loop, events)];
   }
 
-  /** An interactive program may close its three descriptors and go on with /dev/tty, which must not hang up meanwhile. */
-  override handOver(): void {
-    if (!this.#isInteractive) super.handOver();
-  }
+  /**
+   * Our copy of the command's side stays open until its exit. On macOS the last close discards what has not been read,
+   * and a program that closes its three descriptors may go on with /dev/tty.
+   */
+  override handOver(): void {}
 }
 
 class TerminalSource extends PipeSource {
@@ -43,8 +43,13 @@ class TerminalSource extends PipeSource {
   }
 
   override commandExited(): void {
+    this.sweep();
     this.#terminal.write.close();
-    super.commandExited();
+    this.sweep();
+  }
+
+  protected override watch(attempt: Attempt): Cancel {
+    return host().watchesTerminals ? super.watch(attempt) : retry(this.loop, attempt);
   }
 
   protected override read(into: Buffer): number | undefined {

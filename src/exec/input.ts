@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { ReadableStream } from 'node:stream/web';
 import { ignore, isThenable } from '../base/errors.js';
 import { util } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
@@ -112,14 +113,38 @@ export class InputFeeder {
 
 export function destroyInput(input: Input): void {
   if (isReadable(input) && !input.destroyed) input.on('error', ignore).destroy();
+  // One that was never read, as when the command did not start.
+  if (isWebStream(input) && !input.locked) input.cancel().catch(ignore);
 }
 
 function isReadable(input: Input): input is Readable {
   return hasMethod(input, 'destroy') && hasMethod(input, 'on');
 }
 
+function isWebStream(input: Input): input is ReadableStream {
+  return hasMethod(input, 'getReader') && hasMethod(input, 'cancel');
+}
+
+/** The stream's own iterator would not cancel it until a read that is waiting had been answered. */
+function iterateWebStream(stream: ReadableStream): AsyncIterator<unknown> {
+  const reader = stream.getReader();
+  return {
+    async next(): Promise<IteratorResult<unknown>> {
+      const step = await reader.read();
+      if (step.done) reader.releaseLock();
+      return step as IteratorResult<unknown>;
+    },
+    async return(): Promise<IteratorResult<unknown>> {
+      const cancelled = reader.cancel();
+      reader.releaseLock();
+      return { done: true, value: await cancelled };
+    },
+  };
+}
+
 function iterate(input: Input, loop: Loop): Iterator<unknown> | AsyncIterator<unknown> {
   if (typeof input === 'string' || isBytes(input)) return [input].values();
+  if (isWebStream(input)) return iterateWebStream(input);
   if (!loop.blocking && Symbol.asyncIterator in input) return input[Symbol.asyncIterator]();
   return (input as Iterable<unknown>)[Symbol.iterator]();
 }

@@ -31,6 +31,9 @@ export interface RunEvents extends Pick<OutputEvents, 'tap' | 'onText'> {
   mayStopLater?: boolean;
 }
 
+const DESCENDANTS_LEFT =
+  'The command was ended, but its descendants may be left: neither /proc nor ps could be used to find them.';
+
 /** Once a run has been stopped, how long to wait for an exit status, and then for a slow tee. */
 const LAST_CHANCE_MS = 1000;
 
@@ -108,6 +111,7 @@ export class Run {
     this.#output.end();
     yield* this.#flush();
     stopWatching();
+    if (this.#stopper.mayHaveLeftDescendants) this.#output.warn('descendants-left', DESCENDANTS_LEFT);
     this.#stopper.tree.release(events.mayStopLater ?? false);
     this.#release();
     const { cause, thrown } = this.#faults;

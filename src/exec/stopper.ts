@@ -1,6 +1,7 @@
 import { now } from '../base/clock.js';
 import type { Loop } from '../base/waiting.js';
 import type { ExecPlan } from '../options/plan-exec.js';
+import type { OnGone } from '../stop/end-tree.js';
 import { openTree } from '../stop/open-tree.js';
 import type { Tree } from '../stop/tree.js';
 import type { Stages } from './stages.js';
@@ -17,6 +18,8 @@ export class Stopper {
   /** Ctrl-C has reached the command too, so it first gets a moment to end by itself. */
   isPatient = false;
   isUnderWay = false;
+  /** A stop had no process table to find them in. */
+  mayHaveLeftDescendants = false;
   readonly #plan: ExecPlan;
   readonly #loop: Loop;
   readonly #stages: Stages;
@@ -47,7 +50,8 @@ export class Stopper {
   stop(): void {
     if (this.#stages.stopped) return;
     this.isUnderWay = true;
-    this.#end(this.#loop, () => {
+    this.#end(this.#loop, (wasSeenWhole) => {
+      this.mayHaveLeftDescendants = !wasSeenWhole;
       this.isUnderWay = false;
       for (const callback of this.#onGone.splice(0)) callback();
     });
@@ -72,7 +76,7 @@ export class Stopper {
     });
   }
 
-  #end(loop: Loop, onGone: () => void): void {
+  #end(loop: Loop, onGone: OnGone): void {
     const { killSignal, killGrace } = this.#plan;
     this.#stages.stopped = true;
     this.tree.end(

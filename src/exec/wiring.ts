@@ -1,4 +1,6 @@
 import type { Readable, Writable } from 'node:stream';
+import type { Descriptor } from '../base/descriptors.js';
+import { ignore } from '../base/errors.js';
 import { STREAM_FDS, type StreamName } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
 import type { Channel, Inlet, Link, LinkWriter } from '../channels/channel.js';
@@ -41,7 +43,8 @@ export class Wiring {
     for (let link = 1; link < stages.length; link += 1) uses.push('link');
 
     const needsDescriptors = this.#loop.blocking || this.#plan.output.stderr.mode === 'merged';
-    const channels = openChannels(uses, { loop: this.#loop, output: channel, needsDescriptors }, (opened) => {
+    const demands = { loop: this.#loop, output: channel, needsDescriptors, hasLinks: stages.length > 1 };
+    const channels = openChannels(uses, demands, (opened) => {
       this.#opened.push(opened);
       return opened;
     });
@@ -54,10 +57,10 @@ export class Wiring {
     return this.#inputChannel?.mustBeFilledFirst ?? false;
   }
 
-  /** Our ends of the output channels that are still open; of a terminal, its name. */
-  get outputEnds(): (number | string)[] {
+  /** Those that are made of descriptors. */
+  get outputEnds(): { writeEnd: number; ownEnd: Descriptor }[] {
     return Object.values(this.#outputs).flatMap((channel) =>
-      channel?.ownEnd?.open ? (channel.terminal?.name ?? channel.ownEnd.fd) : [],
+      channel?.ownEnd ? { writeEnd: channel.writeEnd as number, ownEnd: channel.ownEnd } : [],
     );
   }
 
@@ -111,12 +114,9 @@ export class Wiring {
   }
 
   #openInputFile(file: string): void {
-    const opened = openInputFile(file, this.#loop);
-    if ('stream' in opened) {
-      this.input = opened.stream;
-    } else {
-      this.#stdin = opened.descriptor.fd;
-      this.#opened.push({ handOver: opened.descriptor.close, close: opened.descriptor.close });
-    }
+    const { descriptor, chunks } = openInputFile(file, this.#loop);
+    if (descriptor) this.#opened.push({ handOver: chunks ? ignore : descriptor.close, close: descriptor.close });
+    if (chunks) this.input = chunks;
+    else if (descriptor) this.#stdin = descriptor.fd;
   }
 }

@@ -22,7 +22,7 @@ export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop):
   // Under that model 'auto' stays with child_process, which in newer Nodes hands the limits on to Node children.
   if (wanted === 'native' || (wanted === 'auto' && permission === undefined && !isMocked)) {
     native ??= findNative();
-    if (typeof native === 'function') return native;
+    if (typeof native === 'function' && (wanted === 'native' || host().nativeReportsFailedStart?.())) return native;
     if (wanted === 'native') throw native;
   }
   const launch = loop.blocking ? launchWithExecaBlocking : launchWithExeca;

@@ -10,20 +10,23 @@ export interface Host {
   readonly commands: CommandRules;
   /** Throws `ERR_NOT_SUPPORTED` with the reason where there is none. */
   nativeLauncher(): Launcher;
+  /** Whether that launcher learns of a start that fails. Under qemu-user it sees only exit code 127. */
+  readonly nativeReportsFailedStart?: () => boolean;
 
-  /**
-   * Real pipes, or `undefined` where there are none to be had. Where they cost more than they give, they are opened
-   * only if `isEssential`.
-   */
-  openPipes(uses: PipeUse[], isEssential: boolean): SystemPipe[] | undefined;
+  /** Whether real pipes should serve this use. Where they cost more than they give, that is only if the run needs them. */
+  offersPipe(use: PipeUse, needs: PipeNeeds): boolean;
+  /** Real pipes, or `undefined` if there are none to be had after all. */
+  openPipes(uses: PipeUse[]): SystemPipe[] | undefined;
   /** Reads a non-blocking pipe: the count, 0 at its end, or `undefined` if it is empty for now. */
   readPipe(fd: number, into: Buffer): number | undefined;
   openTempFile(): TempFile;
   /** How many descriptors of this process, on any thread, have the same file open as `fd` and in the same way. */
   readonly countAlike?: (fd: number) => number;
   readonly passesDescriptors: boolean;
-  /** A FIFO can be opened before its writer has come, without seeming to be at its end. */
-  readonly opensFifosEarly: boolean;
+  /** The end of a named FIFO is reported to whoever polls it. On macOS it is not, so a Node child would wait for ever. */
+  readonly reportsEndOfFifo: boolean;
+  /** Whether a terminal can be watched as a pipe is. The manual of macOS says that its `poll` does not support devices. */
+  readonly watchesTerminals: boolean;
   /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where the process's own descriptors cannot be redirected. */
   descriptorControl(feature: string): DescriptorControl;
 
@@ -33,7 +36,7 @@ export interface Host {
   /** Calls back from the event loop whenever `fd` is ready. */
   readonly watchDescriptor?: ((wanted: Readiness, onReady: () => void) => Cancel) | undefined;
   /** Blocks for up to `ms`, and gives those that are ready. */
-  readonly awaitDescriptors?: <Wanted extends Readiness>(wanted: Wanted[], ms: number) => Wanted[];
+  readonly awaitDescriptors?: (<Wanted extends Readiness>(wanted: Wanted[], ms: number) => Wanted[]) | undefined;
   /** Advises that a large buffer is about to be filled. */
   readonly expectFilling?: (buffer: Buffer) => void;
 
@@ -71,6 +74,12 @@ export interface CommandRules {
 
 /** Which end stays with us, and so must not block. A link joins two commands. */
 export type PipeUse = 'output' | 'input' | 'link';
+
+export interface PipeNeeds {
+  /** One of Node's own pipes will not do for the output: it can be neither shared nor read while blocking. */
+  needsDescriptors: boolean;
+  hasLinks: boolean;
+}
 
 /** No pipe of ours holds more, unless a privileged child enlarges it. */
 export const PIPE_CAPACITY_LIMIT: number = 1024 * 1024;
@@ -114,6 +123,8 @@ export interface DescriptorControl {
   openPipe(): Pipe;
   /** Takes a copy of `fd`, so that the number can be pointed elsewhere and back. */
   borrow(fd: number): BorrowedDescriptor;
+  /** Pointing a descriptor elsewhere ends the event loop's watch on it for good, as `dup2` does to kqueue's. */
+  readonly losesWatch: boolean;
   /** Writes out what C code has buffered. */
   flushC(): void;
 }
@@ -139,10 +150,10 @@ export interface ProcessTable {
   list(ancestor: number): Iterable<ProcessEntry>;
   /** The value that a variable had when the process started its program. */
   variableOf?(pid: number, name: string): string | undefined;
-  /** What a descriptor is open on, such as `pipe:[4711]`. */
-  targetOf?(pid: number, fd: number): string | undefined;
-  /** Signals processes and their descendants by a search of its own. Says whether it could. */
-  signalTrees?(roots: number[], signal: NodeJS.Signals, onSent: () => void): boolean;
+  /** Identifies what a descriptor is open on, if that could be one of our channels. A pipe is `pipe:[4711]`. */
+  channelOf?(pid: number, fd: number): string | undefined;
+  /** The present time, as `started` gives it. */
+  clock?(): number | undefined;
 }
 
 /** Where a tree is found in a table, and signalled. */
@@ -169,7 +180,8 @@ export interface JobTrees {
 
 export interface Job {
   add(pid: number): void;
-  end(roots: number[]): void;
+  /** Calls back once all have been told to end; at once if `isBlocking`. */
+  end(roots: number[], isBlocking: boolean, onDone: () => void): void;
   /** Whether it still has processes. */
   isBusy(): boolean;
   /** Lets its processes outlive us. */

@@ -1,7 +1,6 @@
 import { messageOf } from '../base/errors.js';
-import { fs, path, realProcess } from '../base/node.js';
+import { fs, isDeno, path, realProcess } from '../base/node.js';
 import { findPackage } from './packages.js';
-import { isDeno } from './runtime.js';
 
 export interface PollHandle {
   close(): void;
@@ -19,7 +18,7 @@ export interface Koffi {
 
 const VERSION = '3.3.4';
 const RTLD_LAZY = 0x1;
-const RTLD_NODELETE = 0x1000;
+const RTLD_NODELETE: Partial<Record<NodeJS.Platform, number>> = { linux: 0x1000, darwin: 0x80 };
 
 /**
  * Opens koffi's prebuilt binary for this system, or throws the reason why not. We depend on the binaries and not on
@@ -35,7 +34,7 @@ export function loadKoffi(): Koffi {
   for (const flavour of usesMusl ? ['musl', platform] : [platform]) {
     const addon = { exports: {} as Koffi };
     try {
-      const flags = RTLD_LAZY | (platform === 'linux' ? RTLD_NODELETE : 0);
+      const flags = RTLD_LAZY | (RTLD_NODELETE[platform] ?? 0);
       realProcess.dlopen(addon, path.join(folder, `${flavour}_${arch}`, 'koffi.node'), flags);
       if (addon.exports.version !== VERSION)
         throw new Error(`version ${addon.exports.version} is installed, not ${VERSION}`);

@@ -175,7 +175,7 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
   drainTimeout?: number | undefined;
   /**
    * What to write to stdin; strings go as UTF-8. The command need not read it all. If the source fails, the command is
-   * stopped with an `io` failure. A stream is destroyed when the call ends.
+   * stopped with an `io` failure. A stream is destroyed or cancelled when the call ends.
    * @default none
    */
   input?:

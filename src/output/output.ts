@@ -47,9 +47,14 @@ export class Output {
     this.#tees.commit();
   }
 
+  /** Of the whole call. */
+  warn(kind: Warning['kind'], message: string): void {
+    this.#warnings.push({ kind, stream: 'stdout', message });
+  }
+
   warnLeftOpen(stream: StreamName, advice: string): void {
     const message = `A background process still held ${stream}, and whatever it writes later is not captured. ${advice}`;
-    if (this.#warnings.some((each) => each.stream === stream)) return;
+    if (this.#warnings.some((each) => each.kind === 'output-left-open' && each.stream === stream)) return;
     this.#warnings.push({ kind: 'output-left-open', stream, message });
   }
 

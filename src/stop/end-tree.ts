@@ -12,29 +12,26 @@ export interface StopPolicy {
   patience?: number;
 }
 
+/** `wasSeenWhole` is false if there was no process table, so that only the commands themselves were ended. */
+export type OnGone = (wasSeenWhole: boolean) => void;
+
 /** A process stuck in the kernel outlives even SIGKILL, and the call must still return. */
 const GIVE_UP_MS = 5000;
 const SLOWEST_LOOK_MS = 50;
 
 /** Sends `killSignal` to the whole tree, SIGKILL after the grace, and calls back once all of it is gone. */
-export function endTree(
-  clues: TreeClues,
-  policy: StopPolicy,
-  scanner: Scanner,
-  loop: Timing,
-  onGone: () => void,
-): void {
+export function endTree(clues: TreeClues, policy: StopPolicy, scanner: Scanner, loop: Timing, onGone: OnGone): void {
   const sequence = new Sequence(loop);
   function* steps(): Steps {
     scanner.users += 1;
-    yield* stop(clues, policy, scanner, sequence, loop.blocking);
+    const wasSeenWhole = yield* stop(clues, policy, scanner, sequence);
     scanner.users -= 1;
-    onGone();
+    onGone(wasSeenWhole);
   }
   sequence.start(steps());
 }
 
-function* stop(clues: TreeClues, policy: StopPolicy, scanner: Scanner, sequence: Sequence, isBlocking: boolean): Steps {
+function* stop(clues: TreeClues, policy: StopPolicy, scanner: Scanner, sequence: Sequence): Steps<boolean> {
   const began = now();
   function* scan(when: 'now' | 'soon'): Steps<ScanResult> {
     if (when === 'soon') yield { until: () => false, limitMs: Math.min((now() - began) / 4, SLOWEST_LOOK_MS) };
@@ -57,22 +54,7 @@ function* stop(clues: TreeClues, policy: StopPolicy, scanner: Scanner, sequence:
     members = membersIn(yield* scan('soon'));
 
   const asked = new Set([...clues.roots(), ...(members ?? [])]);
-  const askAll = (): void => {
-    for (const pid of asked) askToEnd(pid, killSignal);
-  };
-  yield* sequence.callback<void>((onDone) => {
-    // tree-kill signals once and forgets, so those who ignore it are followed up from our own scan.
-    if (
-      members &&
-      !hasNoTable &&
-      !isBlocking &&
-      scanner.users === 1 &&
-      scanner.table.signalTrees?.(clues.roots(), killSignal, onDone)
-    )
-      return;
-    askAll();
-    onDone();
-  });
+  for (const pid of asked) askToEnd(pid, killSignal);
 
   const killAt = now() + killGrace;
   // One scan can miss a process that forks and exits, or is in the middle of exec, while the table is read.
@@ -89,6 +71,7 @@ function* stop(clues: TreeClues, policy: StopPolicy, scanner: Scanner, sequence:
   }
   // Harmless to one that has exited; needed for one that the table hides, as /proc does under hidepid.
   if (clues.parent !== undefined) for (const pid of clues.roots()) trySignal(pid, 'SIGKILL');
+  return !hasNoTable;
 }
 
 function askToEnd(pid: number, signal: NodeJS.Signals): void {

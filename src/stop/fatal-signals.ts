@@ -1,8 +1,7 @@
 import { PASSIVE } from '../base/listeners.js';
-import { isMainThread, realProcess } from '../base/node.js';
+import { isDeno, isMainThread, realProcess } from '../base/node.js';
 import type { Dispositions } from '../host/host.js';
 import { host } from '../host/index.js';
-import { isDeno } from '../host/runtime.js';
 import { signalExitEmitters } from './signal-exit.js';
 
 export type OnFatal = (signal: NodeJS.Signals) => void;

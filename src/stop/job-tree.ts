@@ -1,7 +1,7 @@
 import { now } from '../base/clock.js';
 import { type Loop, retry } from '../base/waiting.js';
 import type { Job, JobTrees } from '../host/host.js';
-import type { StopPolicy } from './end-tree.js';
+import type { OnGone, StopPolicy } from './end-tree.js';
 import type { Tree, TreeFacts } from './tree.js';
 
 const JOB_END_MS = 5000;
@@ -25,14 +25,17 @@ export function jobTree(trees: JobTrees, { roots }: TreeFacts): Tree {
         job?.add(pid);
       }
     },
-    end(_policy: StopPolicy, loop: Loop, onGone: () => void): void {
-      job?.end(roots());
+    end(_policy: StopPolicy, loop: Loop, onGone: OnGone): void {
+      let isTold = job === undefined;
+      job?.end(roots(), loop.blocking, () => {
+        isTold = true;
+      });
       const deadline = now() + JOB_END_MS;
       const stopWaiting = retry(loop, () => {
-        if (job?.isBusy() && now() < deadline) return false;
+        if (!isTold || (job?.isBusy() && now() < deadline)) return false;
         stopWaiting();
         if (isReleased) close();
-        onGone();
+        onGone(true);
         return true;
       });
     },

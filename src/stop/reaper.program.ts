@@ -10,7 +10,6 @@ import { Scanner } from './scanner.js';
 
 /** Nobody knows why the caller went. If it was Ctrl-C, the commands are cleaning up. */
 const PATIENCE_MS = 300;
-const LONGEST_GRACE_MS = 600;
 
 const loop: Timing = {
   blocking: false,
@@ -19,18 +18,26 @@ const loop: Timing = {
 };
 const scanner = new Scanner(findProcessTable(), loop, process.ppid);
 
-for (const line of process.env.LEDGER?.split(';').filter(Boolean) ?? []) {
-  const [marks = '', killSignal, killGrace, ...pids] = line.trim().split(' ');
-  let roots = pids.map(Number);
-  const policy = {
-    killSignal: killSignal as NodeJS.Signals,
-    killGrace: Math.min(Number(killGrace), LONGEST_GRACE_MS),
-    patience: PATIENCE_MS,
-  };
-  // They are not our children, so a pid that has been seen to be free may be someone else's from then on.
-  const livingRoots = (): number[] => {
-    roots = roots.filter((pid) => trySignal(pid, 0));
-    return roots;
-  };
-  endTree({ roots: livingRoots, parent: undefined, marks: () => marks.split(',') }, policy, scanner, loop, ignore);
-}
+// A first scan, to tell the commands from later processes that have their pids.
+scanner.request((scan) => {
+  for (const line of process.env.LEDGER?.split(';').filter(Boolean) ?? []) {
+    const [marks = '', killSignal, killGrace, times = '', ...pids] = line.trim().split(' ');
+    const [since, until] = times.split('-').map((time) => (time === '' ? undefined : Number(time)));
+    const isLater = (pid: number): boolean =>
+      until !== undefined && typeof scan === 'object' && Number(scan.byPid.get(pid)?.started) > until;
+    let roots = pids.map(Number).filter((pid) => !isLater(pid));
+    // They are not our children, so a pid that has been seen to be free may be someone else's from then on.
+    const livingRoots = (): number[] => {
+      roots = roots.filter((pid) => trySignal(pid, 0));
+      return roots;
+    };
+    const policy = { killSignal: killSignal as NodeJS.Signals, killGrace: Number(killGrace), patience: PATIENCE_MS };
+    endTree(
+      { roots: livingRoots, parent: undefined, marks: () => marks.split(','), since },
+      policy,
+      scanner,
+      loop,
+      ignore,
+    );
+  }
+});

@@ -1,6 +1,7 @@
+import type { Descriptor } from '../base/descriptors.js';
 import type { Loop } from '../base/waiting.js';
 import type { ScannedTrees } from '../host/host.js';
-import { endTree, type StopPolicy } from './end-tree.js';
+import { endTree, type OnGone, type StopPolicy } from './end-tree.js';
 import { scannerFor } from './scanner.js';
 import type { Tree, TreeFacts } from './tree.js';
 import { enterInLedger, type LedgerEntry } from './watcher.js';
@@ -10,6 +11,8 @@ export class ScannedTree implements Tree {
   readonly #trees: ScannedTrees;
   readonly #facts: TreeFacts;
   readonly #policy: StopPolicy;
+  #channels: { mark: string; ownEnd: Descriptor }[] = [];
+  #since: number | undefined;
   #entry: LedgerEntry | undefined;
 
   constructor(trees: ScannedTrees, facts: TreeFacts, policy: StopPolicy) {
@@ -19,18 +22,33 @@ export class ScannedTree implements Tree {
   }
 
   guard(): void {
-    // A terminal's name may be given to another once we have gone. A pipe's is not.
-    const pipes = this.#outputTargets().filter((target) => target.startsWith('pipe:'));
-    this.#entry = enterInLedger(this.#trees, [this.#facts.marker, ...pipes], this.#policy);
+    const table = this.#trees.table();
+    this.#since = table.clock?.();
+    this.#channels = this.#facts.outputs().flatMap(({ writeEnd, ownEnd }) => {
+      const mark = table.channelOf?.(process.pid, writeEnd);
+      return mark === undefined ? [] : { mark, ownEnd };
+    });
+    // The number of a terminal or a file goes to another once we have closed it, or have gone. A pipe's does not.
+    const lasting = this.#channels.map(({ mark }) => mark).filter((mark) => mark.startsWith('pipe:'));
+    this.#entry = enterInLedger(this.#trees, [this.#facts.marker, ...lasting], this.#policy);
+    // Before the launch, as the command may be the very thing that kills the caller.
+    this.rootsChanged();
   }
 
   rootsChanged(): void {
-    this.#entry?.update(this.#facts.roots());
+    const roots = this.#facts.roots();
+    // Read now, so that it is later than the start of each root.
+    const until = roots.length > 0 ? this.#trees.table().clock?.() : undefined;
+    this.#entry?.update(roots, this.#since, until);
   }
 
-  end(policy: StopPolicy, loop: Loop, onGone: () => void): void {
+  end(policy: StopPolicy, loop: Loop, onGone: OnGone): void {
     const { roots, marker } = this.#facts;
-    const clues = { roots, parent: process.pid, marks: () => [marker, ...this.#outputTargets()] };
+    const marks = (): string[] => [
+      marker,
+      ...this.#channels.filter(({ ownEnd }) => ownEnd.open).map(({ mark }) => mark),
+    ];
+    const clues = { roots, parent: process.pid, marks, since: this.#since };
     endTree(clues, policy, scannerFor(this.#trees.table(), loop), loop, onGone);
   }
 
@@ -40,12 +58,5 @@ export class ScannedTree implements Tree {
 
   release(): void {
     this.disown();
-  }
-
-  #outputTargets(): string[] {
-    const table = this.#trees.table();
-    return this.#facts
-      .outputs()
-      .flatMap((output) => (typeof output === 'string' ? output : (table.targetOf?.(process.pid, output) ?? [])));
   }
 }

@@ -73,7 +73,7 @@ export class Scanner {
       addTo(scan.byParent, parent, entry);
       const markers = table.variableOf?.(pid, MARKER_VARIABLE)?.split(',') ?? [];
       // Only stdout and stderr: a server such as ssh's master may have been handed a pipe under another number.
-      for (const clue of [...markers, table.targetOf?.(pid, 1), table.targetOf?.(pid, 2)]) {
+      for (const clue of [...markers, table.channelOf?.(pid, 1), table.channelOf?.(pid, 2)]) {
         if (clue) addTo(scan.byClue, clue, entry);
       }
       yield;

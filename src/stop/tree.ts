@@ -1,5 +1,6 @@
+import type { Descriptor } from '../base/descriptors.js';
 import type { Loop } from '../base/waiting.js';
-import type { StopPolicy } from './end-tree.js';
+import type { OnGone, StopPolicy } from './end-tree.js';
 
 /** A run's commands and all that they start, on either kind of host. */
 export interface Tree {
@@ -7,7 +8,7 @@ export interface Tree {
   guard(): void;
   /** To be called when a command has started or been reaped. */
   rootsChanged(): void;
-  end(policy: StopPolicy, loop: Loop, onGone: () => void): void;
+  end(policy: StopPolicy, loop: Loop, onGone: OnGone): void;
   /** From now on it may outlive the caller. */
   disown(): void;
   /** With `mayStillEnd`, `end` may follow. */
@@ -18,6 +19,6 @@ export interface TreeFacts {
   /** Our own children that have not been reaped. */
   roots(): number[];
   marker: string;
-  /** Our ends of the output channels that are open. A terminal's name is given as it is. */
-  outputs(): (number | string)[];
+  /** The output channels: the number of each one's writing end, and our own end. */
+  outputs(): { writeEnd: number; ownEnd: Descriptor }[];
 }

@@ -1,20 +1,23 @@
 import reaperCode from 'text:./reaper.program.js';
 import { isOutOfDescriptors } from '../base/errors.js';
 import { IdleWatch } from '../base/idle.js';
-import { path } from '../base/node.js';
+import { isDeno, path } from '../base/node.js';
 import type { ScannedTrees, WatcherProcess } from '../host/host.js';
-import { isDeno } from '../host/runtime.js';
 import type { StopPolicy } from './end-tree.js';
 
 /**
  * Sleeps until its stdin ends, which is when the caller has gone. If the ledger then has any lines, it hands them to the
- * reaper, and failing that kills the commands themselves. A line is: marks, killSignal, killGrace, pids.
+ * reaper, and failing that kills the commands themselves. A line is: marks, killSignal, killGrace, the times
+ * between which the commands started, pids.
  */
 const SCRIPT = `read _; exec <&1 >/dev/null
-while read -r marks signal grace pids; do
-  [ "$marks" ] && LEDGER="$LEDGER$marks $signal $grace $pids;" && all="$all $pids"
+while read -r marks signal grace times pids; do
+  [ "$marks" ] && LEDGER="$LEDGER$marks $signal $grace $times $pids;" && all="$all $pids"
 done
 [ -z "$LEDGER" ] || LEDGER=$LEDGER "$@" "$REAPER" || kill -KILL $all`;
+
+/** The caller has gone, and nobody waits for a long clean-up. */
+const LONGEST_GRACE_MS = 600;
 
 const LINE_SIZE = 256;
 const MOST_PIDS = 12;
@@ -22,7 +25,8 @@ const BLANK = `${' '.repeat(LINE_SIZE - 1)}\n`;
 
 /** A run's line in the ledger. Updating it does not wake the watcher, so that a command pays only for the write. */
 export interface LedgerEntry {
-  update(pids: number[]): void;
+  /** The commands started between `since` and `until`, by the process table's clock if it has one. */
+  update(pids: number[], since: number | undefined, until: number | undefined): void;
   /** Removing twice is harmless. */
   remove(): void;
 }
@@ -50,13 +54,11 @@ class Watcher {
 
   enter(marks: string[], { killSignal, killGrace }: StopPolicy): LedgerEntry {
     let line: number | undefined = this.#freeLines.pop() ?? this.#lineCount++;
-    const update = (pids: number[]): void => {
-      const text = `${marks.join(',')} ${killSignal} ${Math.ceil(killGrace)} ${pids.slice(0, MOST_PIDS).join(' ')}`;
+    const update = (pids: number[], since?: number, until?: number): void => {
+      const text = `${marks.join(',')} ${killSignal} ${Math.ceil(Math.min(killGrace, LONGEST_GRACE_MS))} ${since ?? ''}-${until ?? ''} ${pids.slice(0, MOST_PIDS).join(' ')}`;
       this.#write(line, text + BLANK.slice(text.length));
     };
     const release = this.#idle.use();
-    // Before the launch, as the command may be the very thing that kills the caller.
-    update([]);
     return {
       update,
       remove: () => {

@@ -45,6 +45,13 @@ for (const [form, run] of forms) {
       assertHas(await run(...child('cwd'), { input }), { success: true });
     });
 
+    test('a Node child sees the end of its input under merge', async () => {
+      assertHas(await run(...child('cat'), { input: 'all', merge: true, timeout: 30_000 }), {
+        stdout: 'all',
+        success: true,
+      });
+    });
+
     test("channel: 'file' keeps all from a child that exits", async () => {
       assert.equal((await run(...child('write-and-exit', 3e6), { channel: 'file' })).stdout.length, 3e6);
     });
@@ -123,6 +130,15 @@ test('streams serve as input and as tee, and calls that overlap share a log', as
 test('a pipeline joins its stages, and any of them fails it', async () => {
   const result = await capturePipeline([child('print', 'piped', 'err', 2).flat(), child('cat').flat()]);
   assertHas(result, { stdout: 'piped', stderr: 'err', exitCode: 2, success: false });
+});
+
+test('a web stream as input is cancelled when the call ends, even if it never started', async () => {
+  for (const call of [child('cwd'), ['no-such-command', []]]) {
+    let isCancelled = false;
+    const input = new ReadableStream({ cancel: () => (isCancelled = true) });
+    await captureExec(...call, { input });
+    assert.deepEqual([isCancelled, input.locked], [true, false]);
+  }
 });
 
 test('a live command answers prompts', async () => {

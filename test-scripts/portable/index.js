@@ -2,4 +2,6 @@
 import './commands.js';
 import './endings.js';
 import './in-process.js';
+import './posix.js';
+import './terminals.js';
 import './windows.js';

@@ -26,6 +26,8 @@ for (const run of [captureExec, captureExecSync]) {
   assert.equal((await run(...child('cat'), { input: 'x'.repeat(3e6) })).stdout.length, 3e6);
   assert.equal((await run(...child('write-and-exit', '3000000'), { channel: 'file' })).stdout.length, 3e6);
   assert.equal((await run('no-such-command')).failure.code, 'ENOENT');
+  // Under qemu-user, posix_spawn would report this as exit code 127.
+  assert.equal((await run('./no/such/file', { allowedExitCodes: 'any' })).failure?.kind, 'not-started');
 
   const timedOut = await run(...child('linger'), { timeout: 300 });
   assert.equal(timedOut.failure.kind, 'timeout');
@@ -60,7 +62,6 @@ function poseAs(platform) {
     console.error(`reached ${what}`);
     process.exitCode = 1;
   };
-  process.dlopen = () => fail('an addon');
   // Windows looks at a program before it runs it, and Node here is no Windows program.
   const { readSync } = fs;
   fs.readSync = (fd, into, ...rest) => (platform === 'win32' && into.length === 256 ? 0 : readSync(fd, into, ...rest));

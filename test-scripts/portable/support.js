@@ -16,6 +16,10 @@ export const forms = Object.entries({ async: captureExec, blocking: async (...ca
 
 export const onWindows = process.platform === 'win32';
 
+export const hasLibc = !onWindows && !process.env.MODEL_WITHOUT_LIBC;
+export const needsLibc = { skip: !hasLibc && 'needs the C library' };
+export const onPosix = { skip: onWindows && 'not on Windows' };
+
 /** The options that skip a test under Wine, with the reason. */
 export const notUnderWine = (reason) => ({ skip: Boolean(process.env.WINEPREFIX) && `Wine: ${reason}` });
 
@@ -34,7 +38,7 @@ export const pidsIn = (text) => Array.from(text.matchAll(/^pid (\d+)/gm), ([, pi
 export function isAlive(pid) {
   try {
     process.kill(pid, 0);
-    return process.platform !== 'linux' || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
+    return !fs.existsSync('/proc/self') || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
   } catch {
     return false;
   }

@@ -113,6 +113,30 @@ describe('Windows', { skip: !onWindows && 'only Windows has these' }, () => {
     });
   }
 
+  test('an argument that ends in a backslash does not swallow the next in a batch file', async () => {
+    const cwd = folderWith({ 'run.cmd': `@"${NODE}" "${CHILD}" arguments "%~1" "%~2"\r\n` });
+    assertHas(await captureExec('./run', ['C:\\dir\\', 'next'], { cwd }), {
+      stdout: JSON.stringify(['C:\\dir\\', 'next']),
+    });
+  });
+
+  test("the application's own job keeps its limits", async () => {
+    const input = { call: child('family', 'exit'), options: { passThrough: true } };
+    const { stdout } = await captureExec(NODE, [fromHere('../caller.js'), 'ownJob', JSON.stringify(input)]);
+    for (const pid of pidsIn(stdout)) process.kill(pid, 'SIGKILL');
+    assert.match(stdout, /^flags 2056 2056$/m);
+  });
+
+  const GIT_BASH = 'C:\\Program Files\\Git\\bin\\bash.exe';
+  test("a stop ends Git Bash's children, which leave the job", {
+    skip: !fs.existsSync(GIT_BASH) && 'no Git Bash',
+  }, async () => {
+    const { stdout } = await captureExec(GIT_BASH, ['-c', '"$0" "$@"; :', ...child('linger').flat()], {
+      idleTimeout: 5000,
+    });
+    await assertGone(pidsIn(stdout));
+  });
+
   test('messages speak of Windows', async () => {
     assert.match((await captureExec('dir /b | sort')).failure.message, /'cmd', \['\/d', '\/s', '\/c'/);
     await assert.rejects(captureExec('x', { shell: true }), /'cmd'/);

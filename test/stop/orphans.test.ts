@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import {
   AS_PROCESS_ONE,
@@ -16,7 +15,6 @@ import {
   play,
   read,
   scenario,
-  scratch,
   scratchFile,
   script,
   sh,
@@ -123,13 +121,14 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
 });
 
 test('without /proc, stops share their runs of ps', async () => {
-  const [log, PATH, preload] = [scratchFile(''), scratch(), `${scratchFile()}.cjs`];
-  fs.writeFileSync(path.join(PATH, 'ps'), `#!/bin/sh\necho >>${log}\nPATH='${process.env.PATH}' exec ps "$@"\n`, {
-    mode: 0o755,
-  });
+  const [log, preload] = [scratchFile(''), `${scratchFile()}.cjs`];
   fs.writeFileSync(preload, "Object.defineProperty(process, 'platform', { value: 'freebsd' })");
   const input = { count: 40, options: { timeout: 1, env: { PATH: process.env.PATH } } };
-  const { report } = await play(scenario('caller.js', 'manyTimeouts', input, ['-r', preload]), undefined, { PATH });
+  const { report } = await play(
+    scenario('caller.js', 'manyTimeouts', input, ['-r', preload, '-r', script('watch-ps.cjs')]),
+    undefined,
+    { PS_LOG: log },
+  );
   expect(report).toEqual(Array(40).fill('timeout'));
   expect(read(log).length).toBeGreaterThan(0);
   expect(read(log).length).toBeLessThan(20);

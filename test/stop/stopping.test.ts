@@ -1,5 +1,4 @@
 import { getEventListeners } from 'node:events';
-import fs from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import {
   asyncForms,
@@ -143,22 +142,25 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     const withoutProc = (call, env) => {
       const options = { timeout: 700, killGrace: 100, env: { ONLY_ATTACHED: '1', PATH: process.env.PATH } };
       const allowed = readable.map((folder) => `--allow-fs-read=${folder}*`);
-      return play(scenario('caller.js', 'run', { sync, call, options }, [...flags, ...allowed]), undefined, env);
+      const all = [...flags, ...allowed, '-r', script('watch-ps.cjs')];
+      return play(scenario('caller.js', 'run', { sync, call, options }, all), undefined, env);
     };
 
-    test('tree-kill and ps end the tree', async () => {
-      const log = scratchFile('');
-      const spy = scratchFile(`#!/bin/sh\necho "$*" >>${log}\nPATH='${process.env.PATH}' exec ps "$@"\n`, 0o755);
-      fs.renameSync(spy, spy.replace(/file$/, 'ps'));
-      const { report } = await withoutProc([TREE, []], { PATH: spy.replace(/\/file$/, '') });
-      expect(report.failure.kind).toBe('timeout');
+    test("the system's ps finds the tree, whatever PATH is", async () => {
+      const PS_LOG = scratchFile('');
+      const { report } = await withoutProc([TREE, []], { PATH: scratch(), PS_LOG });
+      expect([report.failure.kind, report.warnings]).toEqual(['timeout', []]);
       expectAllGone(report.stdout, 3);
-      expect(read(log)).toContain(sync ? '-A' : '--ppid');
+      expect(read(PS_LOG)).not.toBe('');
     });
 
-    test('without ps either, the command itself is still ended', async () => {
-      const { report } = await withoutProc(sh('trap "" TERM; echo "pid $$"; exec sleep 60'), { PATH: scratch() });
-      expect(report).toMatchObject({ signal: 'SIGKILL', failure: { kind: 'timeout' } });
+    test('without ps either, the command itself is still ended, with a warning', async () => {
+      const { report } = await withoutProc(sh('trap "" TERM; echo "pid $$"; exec sleep 60'), { PS_IS_REFUSED: '1' });
+      expect(report).toMatchObject({
+        signal: 'SIGKILL',
+        failure: { kind: 'timeout' },
+        warnings: [{ kind: 'descendants-left' }],
+      });
       expectAllGone(report.stdout, 1);
     });
   });

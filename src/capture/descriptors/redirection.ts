@@ -1,4 +1,5 @@
 import type { AsyncHook } from 'node:async_hooks';
+import { refuse } from '../../base/errors.js';
 import { asyncHooks } from '../../base/node.js';
 import { STREAM_FDS, STREAM_NAMES, type StreamName } from '../../base/vocabulary.js';
 import type { BorrowedDescriptor, DescriptorControl } from '../../host/host.js';
@@ -20,6 +21,12 @@ export class DescriptorRedirection implements Redirection {
   constructor(control: DescriptorControl, scope: Scope) {
     this.#control = control;
     this.#scope = scope;
+    for (const name of STREAM_NAMES) releaseCorked(process[name]);
+    if (control.losesWatch && hasBacklog()) {
+      const why =
+        'Node is still writing earlier output, the rest of which this system would lose; wait until it has drained';
+      refuse("level: 'fd'", why);
+    }
     const stdout = control.borrow(STREAM_FDS.stdout);
     try {
       this.#borrowed = { stdout, stderr: control.borrow(STREAM_FDS.stderr) };
@@ -27,7 +34,6 @@ export class DescriptorRedirection implements Redirection {
       stdout.original.close();
       throw error;
     }
-    for (const name of STREAM_NAMES) releaseCorked(process[name]);
     if (hasBacklog()) this.#followContext();
   }
 

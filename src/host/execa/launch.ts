@@ -3,7 +3,7 @@ import type { Options } from 'execa';
 import { ignore } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import type { Loop } from '../../base/waiting.js';
-import { interceptSpawn } from '../../bundled/child-process.js';
+import { intercept } from '../../bundled/child-process.js';
 import type { Child, LaunchEvents, LaunchRequest } from '../launcher.js';
 import { spawnChild, stdioOf } from './spawn.js';
 
@@ -44,7 +44,7 @@ function startWithExeca(request: LaunchRequest): ChildProcess {
   // Without a cwd execa asks `process.cwd()`, which throws once that folder has been removed.
   const options = { ...PASSIVE, cwd: request.cwd ?? '/', stdio: stdioOf(request) } as unknown as Options;
   try {
-    interceptSpawn(spawn, () => execaPackage().execa(request.file, request.args, options).catch(ignore));
+    intercept({ spawn }, () => execaPackage().execa(request.file, request.args, options).catch(ignore));
   } catch (error) {
     failure ??= error;
   }

@@ -1,5 +1,5 @@
+import { isBun } from '../../base/node.js';
 import type { DescriptorControl } from '../host.js';
-import { isBun } from '../runtime.js';
 import type { LinuxLibc } from './libc.js';
 import { openLinuxPipe } from './pipes.js';
 
@@ -10,6 +10,7 @@ export function withLinuxExtras(libc: LinuxLibc, control: DescriptorControl): De
   return {
     ...control,
     openPipe: () => openLinuxPipe(libc, 'output'),
+    losesWatch: false,
     borrow: (fd) => ({ ...control.borrow(fd), stopWatching: () => removeFromEpoll(libc, fd) }),
   };
 }

@@ -1,6 +1,5 @@
-import { isMainThread, util } from '../../base/node.js';
+import { isMainThread, isNode, util } from '../../base/node.js';
 import { type Environment, exactKey, listVariables, type Variables } from '../environment.js';
-import { isNode } from '../runtime.js';
 import type { LinuxLibc } from './libc.js';
 
 const POINTER_SIZE = 8;

@@ -1,24 +1,21 @@
-import type { Cancel } from '../../base/clock.js';
 import type { Descriptor } from '../../base/descriptors.js';
 import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
-import type { Host, Readiness, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
-import type { Koffi } from '../koffi.js';
+import type { Host, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
 import { NATIVE_LAUNCHER, type Program } from '../launcher.js';
 import { openAll } from '../open-all.js';
 import { posixCommands } from '../posix/commands.js';
 import { openFifos } from '../posix/fifos.js';
 import { posixHost } from '../posix/index.js';
-import { findLibc, pollDescriptors, readWithLibc } from '../posix/libc.js';
+import { findLibc } from '../posix/libc.js';
 import { resolveProgram } from '../posix/resolve.js';
 import { startWatcher } from '../posix/watcher.js';
-import { isBun } from '../runtime.js';
 import { withLinuxExtras } from './descriptor-control.js';
 import { saveDisposition, trapSignal } from './dispositions.js';
 import { bindLinuxLibc, type LinuxLibc } from './libc.js';
 import { kernelCanLoad } from './loadable.js';
 import { useHugePages } from './memory.js';
-import { createNativeLauncher, requireSpawnCalls } from './native.js';
+import { createNativeLauncher, reportsFailedStart, requireSpawnCalls } from './native.js';
 import { argumentsWereText, countAlike, inheritedDescriptors, isInForeground } from './own-process.js';
 import { openLinuxPipe } from './pipes.js';
 import { keepReopenable } from './reopenable.js';
@@ -37,7 +34,9 @@ export function linuxHost(): Host {
     countAlike,
     commands: { ...posixCommands, resolve: (request) => resolveProgram(request, kernelCanLoad) },
     openPipes: (uses) => openFifos(uses, keepReopenable),
-    opensFifosEarly: true,
+    offersPipe: () => true,
+    reportsEndOfFifo: true,
+    watchesTerminals: true,
   } satisfies Host;
   const libc = findLibc();
   if (typeof libc !== 'string') return withLibc(withoutLibc, bindLinuxLibc(libc));
@@ -49,6 +48,7 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
   return {
     ...basic,
     nativeLauncher: () => createNativeLauncher(libc, spawnCalls()),
+    nativeReportsFailedStart: lazy(() => reportsFailedStart(spawnCalls())),
     trees: {
       ...basic.trees,
       startWatcher(program: Program): WatcherProcess {
@@ -60,12 +60,8 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
       },
     },
     openPipes: (uses) => openAll(uses, (use) => openLinuxPipe(libc, use)),
-    readPipe: (fd, into) => readWithLibc(libc, fd, into),
     openTempFile: () => withLock(libc, basic.openTempFile()),
     descriptorControl: (feature) => withLinuxExtras(libc, basic.descriptorControl(feature)),
-    // koffi's watcher needs libuv's, and aborts Bun.
-    watchDescriptor: isBun ? undefined : (wanted, onReady) => watchWithKoffi(libc.koffi, wanted, onReady),
-    awaitDescriptors: (wanted, ms) => pollDescriptors(libc, wanted, ms),
     expectFilling: (buffer) => useHugePages(libc, buffer),
     dispositions: { save: (signal) => saveDisposition(libc, signal), trap: (signal) => trapSignal(libc, signal) },
   };
@@ -77,9 +73,4 @@ function withLock(libc: LinuxLibc, file: TempFile): TempFile {
   const lock = (end: Descriptor): boolean => flock(end.fd, LOCK_EX | LOCK_NB) === 0;
   lock(file.write);
   return { ...file, hasWriters: () => !lock(file.read) };
-}
-
-function watchWithKoffi(koffi: Koffi, { fd, direction }: Readiness, onReady: () => void): Cancel {
-  const handle = koffi.node.poll(fd, { readable: direction === 'read', writable: direction === 'write' }, onReady);
-  return () => handle.close();
 }

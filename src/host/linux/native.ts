@@ -39,6 +39,20 @@ export function requireSpawnCalls(libc: LinuxLibc): SpawnCalls {
   }
 }
 
+/** posix_spawn learns of a failed exec through memory that it shares with the child. qemu-user gives the child a copy. */
+export function reportsFailedStart(calls: SpawnCalls): boolean {
+  const file = '/dev/null/no-such-program';
+  const env = { inherits: false, changes: {} };
+  try {
+    calls.wait(
+      calls.spawn(file, [file], { file, args: [], cwd: undefined, env, stdio: ['ignore', 'ignore', 'ignore'] }),
+    );
+    return false;
+  } catch {
+    return true;
+  }
+}
+
 /** As execvp does it for child_process. posix_spawnp would search our PATH and not the child's. */
 function spawnFromPath(calls: SpawnCalls, request: LaunchRequest): number {
   if (!isBareName(request.file)) return spawnFile(calls, request.file, request);

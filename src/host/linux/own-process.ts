@@ -1,5 +1,6 @@
 // What /proc says of this process. `Host` has the meaning of each.
 
+import { isOpen } from '../../base/descriptors.js';
 import { buffer, fs } from '../../base/node.js';
 import { hasControllingTerminal, jobserverDescriptors, namedDescriptors } from '../posix/own-process.js';
 import { descriptorsOf, hasProc, readProcFile, statFields, targetOf } from './proc.js';
@@ -28,7 +29,8 @@ export function inheritedDescriptors(): number[] {
     if (target.startsWith('pipe:')) return open.some((other) => other.target === target && other.access !== access);
     return target.startsWith('anon_inode:') || (target === '/dev/null' && access === fs.constants.O_RDONLY);
   };
-  return open.filter((each) => !isOwn(each)).map(({ fd }) => fd);
+  // Deno has descriptors of its own that `fs` may not touch.
+  return open.filter((each) => !isOwn(each) && isOpen(each.fd)).map(({ fd }) => fd);
 }
 
 export function countAlike(fd: number): number {

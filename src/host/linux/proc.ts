@@ -1,7 +1,9 @@
+import { now } from '../../base/clock.js';
 import { isOutOfDescriptors } from '../../base/errors.js';
+import { lazy } from '../../base/lazy.js';
 import { fs } from '../../base/node.js';
+import { denoAllows } from '../deno-permissions.js';
 import type { ProcessEntry, ProcessTable } from '../host.js';
-import { denoAllows } from '../runtime.js';
 
 /** A /proc from another pid namespace would name the wrong processes. */
 export function hasProc(): boolean {
@@ -21,8 +23,34 @@ export const procTable: ProcessTable = {
     const at = assignments.indexOf(`\0${name}=`);
     return at === -1 ? undefined : assignments.slice(at + name.length + 2, assignments.indexOf('\0', at + 1));
   },
-  targetOf,
+  channelOf(pid: number, fd: number): string | undefined {
+    const target = targetOf(pid, fd);
+    if (target?.startsWith('pipe:')) return target;
+    // Only these are looked at, since a stat can hang on a dead network mount.
+    if (!/^\/dev\/pts\/|\/capture-exec-/.test(target ?? '')) return undefined;
+    try {
+      // A name is not enough: each container has its own /dev/pts/0.
+      const { dev, ino } = fs.statSync(`/proc/${pid}/fd/${fd}`, { bigint: true });
+      return `file:${dev}:${ino}`;
+    } catch {
+      return undefined;
+    }
+  },
+  clock: () => (isClockUsable() ? ticksSinceBoot() : undefined),
 };
+
+/** In hundredths of a second, as a process's start time is. */
+function ticksSinceBoot(): number | undefined {
+  const ticks = Math.round(Number.parseFloat(readProcFile('/proc/uptime') ?? '') * 100);
+  return Number.isNaN(ticks) ? undefined : ticks;
+}
+
+/** Some sandboxes give no start times, or an uptime of their own. Our own age shows whether the two agree. */
+const isClockUsable = lazy((): boolean => {
+  const started = Number(readEntry(process.pid)?.started);
+  const unexplained = (ticksSinceBoot() ?? Number.NaN) - started - now() / 10;
+  return started > 0 && unexplained > -10 && unexplained < 1000;
+});
 
 export function targetOf(pid: number, fd: number): string | undefined {
   return readLink(`/proc/${pid}/fd/${fd}`);

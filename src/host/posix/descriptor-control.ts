@@ -8,6 +8,7 @@ export function controlDescriptors(libc: Libc): DescriptorControl {
   const fflush = libc.bind<(allStreams: null) => number>('int fflush(void *)');
   return {
     openPipe: () => openLibcPipe(libc, 'output'),
+    losesWatch: true,
     flushC: () => fflush(null),
     borrow(fd: number): BorrowedDescriptor {
       const original = owned(libc.check(libc.fcntl(fd, libc.system.F_DUPFD_CLOEXEC, 3)), libc.close);

@@ -1,9 +1,9 @@
 import { closePipe, O_NONBLOCK, openFile, type Pipe } from '../../base/descriptors.js';
 import { isOutOfDescriptors } from '../../base/errors.js';
 import { fs, os, path } from '../../base/node.js';
+import { denoAllows } from '../deno-permissions.js';
 import type { PipeUse, SystemPipe } from '../host.js';
 import { openAll } from '../open-all.js';
-import { denoAllows } from '../runtime.js';
 import { runUtility } from '../utility.js';
 
 /** Adds to a FIFO while it still has its name. */
@@ -27,7 +27,7 @@ function withFifoNames(count: number, open: (names: string[]) => SystemPipe[]): 
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-'));
   const names = Array.from({ length: count }, (_, index) => path.resolve(folder, String(index)));
   try {
-    runUtility('mkfifo', names, { PATH: ['/usr/bin', '/bin', process.env.PATH].filter(Boolean).join(':') });
+    runUtility('mkfifo', names);
     return open(names);
   } finally {
     // Not a recursive removal, which would need a descriptor that we may not have.

@@ -1,31 +1,53 @@
 import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
-import { fs } from '../../base/node.js';
+import { fs, isBun } from '../../base/node.js';
 import { trySignal } from '../../base/signals.js';
 import { readAvailable } from '../../base/transfer.js';
-import type { Host, ScannedTrees } from '../host.js';
+import type { Host, ScannedTrees, SystemPipe } from '../host.js';
 import { NATIVE_LAUNCHER } from '../launcher.js';
+import { openAll } from '../open-all.js';
+import { findProcessTable } from '../process-table.js';
 import { openUnnamedFile } from '../temp-file.js';
 import { posixCommands } from './commands.js';
 import { controlDescriptors } from './descriptor-control.js';
 import { openFifos } from './fifos.js';
-import { requireLibc } from './libc.js';
+import { availableLibc, pollDescriptors, readWithLibc, requireLibc, watchWithKoffi } from './libc.js';
 import { hasControllingTerminal, namedDescriptors } from './own-process.js';
+import { openLibcPipe } from './pipes.js';
 import { openPseudoTerminal } from './terminal.js';
-import { tableWithTreeKill } from './tree-kill.js';
 import { startWatcher } from './watcher.js';
 
-/** What any POSIX system can do. It loads libc only for a terminal, or to redirect descriptors. */
+/** What any POSIX system can do. It loads libc only for real pipes, a terminal, or to redirect descriptors. */
 export function posixHost(): Host & { trees: ScannedTrees } {
   return {
     commands: posixCommands,
     nativeLauncher: () => refuse(NATIVE_LAUNCHER, `it needs Linux, and this platform is ${process.platform}`),
-    // They cost a process, and only Linux refuses to open /dev/stdout on one of Node's pipes.
-    openPipes: (uses, isEssential) => (isEssential ? openFifos(uses) : undefined),
-    readPipe: readAvailable,
+    // Only Linux refuses to open /dev/stdout on one of Node's pipes, so a plain call does without the addon.
+    offersPipe(use, { needsDescriptors, hasLinks }): boolean {
+      if (!needsDescriptors && !hasLinks) return false;
+      return availableLibc() !== undefined || (use === 'output' && needsDescriptors);
+    },
+    openPipes(uses): SystemPipe[] | undefined {
+      const libc = availableLibc();
+      return libc ? openAll(uses, (use) => openLibcPipe(libc, use)) : openFifos(uses);
+    },
+    readPipe(fd, into): number | undefined {
+      const libc = availableLibc();
+      return libc ? readWithLibc(libc, fd, into) : readAvailable(fd, into);
+    },
+    get watchDescriptor(): Host['watchDescriptor'] {
+      // koffi's watcher needs libuv's, and aborts Bun.
+      const libc = isBun ? undefined : availableLibc();
+      return libc && ((wanted, onReady) => watchWithKoffi(libc, wanted, onReady));
+    },
+    get awaitDescriptors(): Host['awaitDescriptors'] {
+      const libc = availableLibc();
+      return libc && ((wanted, ms) => pollDescriptors(libc, wanted, ms));
+    },
     openTempFile: () => openUnnamedFile(fs.constants.O_APPEND),
     passesDescriptors: true,
-    opensFifosEarly: false,
+    reportsEndOfFifo: false,
+    watchesTerminals: false,
     descriptorControl: (feature) => controlDescriptors(requireLibc(feature)),
     openTerminal: (feature, settings) => openPseudoTerminal(requireLibc(feature), settings),
     sendSignal: trySignal,
@@ -34,6 +56,6 @@ export function posixHost(): Host & { trees: ScannedTrees } {
     isInForeground: hasControllingTerminal,
     inheritedDescriptors: namedDescriptors,
     argumentsWereText: () => undefined,
-    trees: { table: lazy(tableWithTreeKill), startWatcher },
+    trees: { table: lazy(findProcessTable), startWatcher },
   };
 }

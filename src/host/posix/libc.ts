@@ -1,3 +1,4 @@
+import type { Cancel } from '../../base/clock.js';
 import { errorFromErrno, refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import { os } from '../../base/node.js';
@@ -13,22 +14,20 @@ const ANY_EVENT = 0xffff;
 
 /** The few values that differ. */
 export interface SystemValues {
-  O_CLOEXEC: number;
   F_DUPFD_CLOEXEC: number;
   TIOCSWINSZ: number;
   /** Where `c_oflag` is in a `struct termios`. */
   outputFlagsOffset: number;
-  hasPipe2: boolean;
+  /** O_CLOEXEC, where there is a `pipe2` that takes it. */
+  pipe2Flags?: number;
 }
 
 const SYSTEMS: Partial<Record<NodeJS.Platform, SystemValues>> = {
-  linux: { O_CLOEXEC: 0x8_0000, F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4, hasPipe2: true },
+  linux: { F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4, pipe2Flags: 0x8_0000 },
   darwin: {
-    O_CLOEXEC: 0x100_0000,
     F_DUPFD_CLOEXEC: 67,
     TIOCSWINSZ: 0x8008_7467,
     outputFlagsOffset: 8,
-    hasPipe2: false,
   },
 };
 
@@ -44,6 +43,11 @@ export const findLibc = lazy((): Libc | string => {
     return `${where} and ${koffiMissing(error)}`;
   }
 });
+
+export function availableLibc(): Libc | undefined {
+  const libc = findLibc();
+  return typeof libc === 'string' ? undefined : libc;
+}
 
 export function requireLibc(feature: string): Libc {
   const libc = findLibc();
@@ -110,4 +114,9 @@ export function pollDescriptors<Wanted extends Readiness>(
   });
   libc.poll(pollEntries, wanted.length, Math.ceil(ms));
   return wanted.filter((_, index) => ((pollEntries[index * 2 + 1] as number) >>> 16) & events);
+}
+
+export function watchWithKoffi({ koffi }: Libc, { fd, direction }: Readiness, onReady: () => void): Cancel {
+  const handle = koffi.node.poll(fd, { readable: direction === 'read', writable: direction === 'write' }, onReady);
+  return () => handle.close();
 }

@@ -7,10 +7,9 @@ const FD_CLOEXEC = 1;
 /** An anonymous pipe that no command inherits by accident. The end that stays with us does not block. */
 export function openLibcPipe(libc: Libc, use: PipeUse): Pipe {
   const ends = new Int32Array(2);
-  if (libc.system.hasPipe2) {
-    libc.check(
-      libc.bind<(ends: Int32Array, flags: number) => number>('int pipe2(void *, int)')(ends, libc.system.O_CLOEXEC),
-    );
+  const { pipe2Flags } = libc.system;
+  if (pipe2Flags !== undefined) {
+    libc.check(libc.bind<(ends: Int32Array, flags: number) => number>('int pipe2(void *, int)')(ends, pipe2Flags));
   } else {
     // No command can start with them in between: on macOS, libuv gives a child only the descriptors that it names.
     libc.check(libc.bind<(ends: Int32Array) => number>('int pipe(void *)')(ends));

@@ -1,10 +1,10 @@
 import { codedError } from '../../base/errors.js';
 import { fs, path } from '../../base/node.js';
-import { exactKey, variableOf } from '../environment.js';
+import { denoAllows } from '../deno-permissions.js';
+import { type Environment, exactKey, listVariables, type Variables, variableOf } from '../environment.js';
 import type { LaunchRequest, Program } from '../launcher.js';
 import { type Candidate, existing, locate } from '../lookup.js';
 import { accessError, isBinary, parseShebang, readHead } from '../program-file.js';
-import { denoAllows } from '../runtime.js';
 import { candidates } from './search-path.js';
 
 /**
@@ -37,7 +37,28 @@ function inSession(
     : (accessError(locate(request.file, request.cwd)) ?? 'EACCES');
   if (!found || denial) throw codedError('cannot be run', denial);
   const program = nameForShell(request, found);
-  return { ...request, file: '/bin/sh', args: ['-c', 'exec "$@" <>"$0"', terminal, program, ...request.args] };
+  const { env, restore } = carryPastShell(request.env);
+  return {
+    ...request,
+    env,
+    file: '/bin/sh',
+    args: ['-c', `${restore}exec "$@" <>"$0"`, terminal, program, ...request.args],
+  };
+}
+
+/** A shell resets these, or drops them in a script. macOS takes the loader's from each of the system's own programs. */
+const LOST_IN_SHELL = /^(?:PS[1-4]|IFS|PWD|OLDPWD|LD_LIBRARY_PATH|DYLD_\w+)$/;
+
+/** They travel under other names, so that their values are in no command line. `restore` is the script that undoes that. */
+function carryPastShell(given: Environment): { env: Environment; restore: string } {
+  const changes: Variables = listVariables(given, exactKey);
+  let restore = 'unset PWD OLDPWD; ';
+  for (const name of Object.keys(changes).filter((each) => LOST_IN_SHELL.test(each))) {
+    const alias = `CAPTURE_EXEC_CARRIED_${name}`;
+    changes[alias] = changes[name];
+    restore += `export ${name}="$${alias}"; unset ${alias}; `;
+  }
+  return { env: { inherits: false, changes }, restore };
 }
 
 /** Its own name, which it may print, unless the shell would take that for an option or search in another way. */

@@ -1,10 +1,10 @@
 import { closePipe, type Pipe, requireSpareDescriptors } from '../../base/descriptors.js';
 import { codedError, ignore } from '../../base/errors.js';
 import { fs } from '../../base/node.js';
+import { denoAllows } from '../deno-permissions.js';
 import { spawnChild } from '../execa/spawn.js';
 import type { WatcherProcess } from '../host.js';
 import type { LaunchRequest, Program } from '../launcher.js';
-import { denoAllows } from '../runtime.js';
 import { openUnnamedFile } from '../temp-file.js';
 
 /** What a host starts the watcher with. Both writing ends must close when this thread ends. */

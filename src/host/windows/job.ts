@@ -1,10 +1,8 @@
 import { ignore } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
-import { trySignal } from '../../base/signals.js';
 import type { Job } from '../host.js';
 import { loadKoffi } from '../koffi.js';
-import { runUtility } from '../utility.js';
-import { systemProgram } from './environment.js';
+import { killTrees } from './task-kill.js';
 
 type Handle = number | bigint;
 
@@ -16,8 +14,8 @@ const KILL_ON_JOB_CLOSE = 0x2000;
 /** To query it, to give it a job's limits, and to end it. */
 const PROCESS_ACCESS = 0x400 | 0x100 | 0x1;
 
-/** The limits of libuv's job, less KILL_ON_JOB_CLOSE. */
-const LENIENT_LIBUV_LIMITS = 0x1c00;
+/** DIE_ON_UNHANDLED_EXCEPTION, BREAKAWAY_OK, SILENT_BREAKAWAY_OK and KILL_ON_JOB_CLOSE, by which its job is known. */
+const LIBUV_LIMITS = 0x3c00;
 const LAST_HANDLE_TO_TRY = 0x4000;
 
 interface Kernel {
@@ -52,61 +50,74 @@ const findKernel = lazy((): Kernel | undefined => {
 /** The job in which libuv puts every child, or 0 if it was not found. */
 let libuvJob: Handle | undefined;
 
-/** libuv does not tell its handle. Handles are small multiples of four, and a new child is in no other job of ours. */
-function findJobOf(kernel: Kernel, child: Handle): Handle {
+/** libuv does not tell its handle. Handles are small multiples of four. The application may have jobs of its own. */
+function findLibuvJob(kernel: Kernel, child: Handle): Handle {
   const answer = new Int32Array(1);
   for (let handle = 4; handle <= LAST_HANDLE_TO_TRY; handle += 4) {
-    if (kernel.isInJob(child, handle, answer) && answer[0]) return handle;
+    const holdsChild = kernel.isInJob(child, handle, answer) && answer[0];
+    if (holdsChild && limitsOf(kernel, handle).readUInt32LE(LIMITS.flagsOffset) === LIBUV_LIMITS) return handle;
   }
   return 0;
 }
 
-/** A Job Object holds orphans too, and the system ends it when our handle closes. Without one, there is taskkill. */
+function limitsOf(kernel: Kernel, job: Handle): Buffer {
+  const limits = Buffer.alloc(LIMITS.size);
+  kernel.query(job, LIMITS.kind, limits, LIMITS.size, null);
+  return limits;
+}
+
+function changeFlags(kernel: Kernel, job: Handle, change: (flags: number) => number): void {
+  const limits = limitsOf(kernel, job);
+  limits.writeUInt32LE(change(limits.readUInt32LE(LIMITS.flagsOffset)), LIMITS.flagsOffset);
+  kernel.set(job, LIMITS.kind, limits, LIMITS.size);
+}
+
+/** Without koffi nothing keeps a pid from going to another process, so taskkill must run before the loop turns again. */
+const NO_JOB: Job = {
+  add: ignore,
+  end: (roots, _isBlocking, onDone) => killTrees(roots, true, onDone),
+  isBusy: () => false,
+  disown: ignore,
+  close: ignore,
+};
+
+/** A Job Object holds orphans too, and the system ends it when our handle closes. */
 export function openWindowsJob(): Job {
   const kernel = findKernel();
   const job = kernel?.create(null, null);
-  if (!kernel || !job) return { add: ignore, end: taskKill, isBusy: () => false, disown: ignore, close: ignore };
-  const setLimits = (target: Handle, flags: number): void => {
-    const limits = Buffer.alloc(LIMITS.size);
-    limits.writeUInt32LE(flags, LIMITS.flagsOffset);
-    kernel.set(target, LIMITS.kind, limits, LIMITS.size);
-  };
-  setLimits(job, BREAKAWAY_OK | KILL_ON_JOB_CLOSE);
+  if (!kernel || !job) return NO_JOB;
+  changeFlags(kernel, job, () => BREAKAWAY_OK | KILL_ON_JOB_CLOSE);
+  const letOutliveUs = (target: Handle): void => changeFlags(kernel, target, (flags) => flags & ~KILL_ON_JOB_CLOSE);
   const activeProcesses = (): number => {
     const accounting = Buffer.alloc(ACCOUNTING.size);
     kernel.query(job, ACCOUNTING.kind, accounting, ACCOUNTING.size, null);
     return accounting.readUInt32LE(ACCOUNTING.activeOffset);
   };
-  const members = new Set<number>();
+  /** While a handle is open, its pid is not given to another process. */
+  const commands: Handle[] = [];
   return {
     add(pid: number): void {
-      const process = kernel.openProcess(PROCESS_ACCESS, 0, pid);
-      if (!process) return;
-      libuvJob ??= findJobOf(kernel, process);
-      if (kernel.assign(job, process)) members.add(pid);
-      kernel.close(process);
+      const command = kernel.openProcess(PROCESS_ACCESS, 0, pid);
+      if (!command) return;
+      commands.push(command);
+      libuvJob ??= findLibuvJob(kernel, command);
+      kernel.assign(job, command);
     },
-    end(roots: number[]): void {
-      taskKill(roots.filter((pid) => !members.has(pid)));
-      kernel.terminate(job, 1);
+    end(roots: number[], isBlocking: boolean, onDone: () => void): void {
+      // First, while the parents live: Git Bash starts its programs outside the job.
+      killTrees(roots, isBlocking, () => {
+        kernel.terminate(job, 1);
+        onDone();
+      });
     },
     isBusy: () => activeProcesses() > 0,
     disown(): void {
-      setLimits(job, BREAKAWAY_OK);
+      letOutliveUs(job);
       // Descendants leave libuv's job, but not from inside ours. Those that are left would die with this process.
-      if (libuvJob && activeProcesses() > 0) setLimits(libuvJob, LENIENT_LIBUV_LIMITS);
+      if (libuvJob && activeProcesses() > 0) letOutliveUs(libuvJob);
     },
-    close: () => kernel.close(job),
+    close(): void {
+      for (const handle of [job, ...commands]) kernel.close(handle);
+    },
   };
-}
-
-function taskKill(roots: number[]): void {
-  for (const pid of roots) {
-    try {
-      runUtility(systemProgram('taskkill.exe'), ['/pid', String(pid), '/T', '/F']);
-    } catch {
-      // It had just ended, or we can end only the command itself.
-    }
-    trySignal(pid, 'SIGKILL');
-  }
 }

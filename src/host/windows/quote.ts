@@ -20,5 +20,6 @@ export function quoteForPrompt(word: string): string {
 
 /** For `cmd.exe /c`. An empty slice of the variable `cd` keeps each percent sign from pairing with the next. */
 export function quoteForBatch(word: string): string {
-  return PLAIN.test(word) ? word : inQuotes(word).replaceAll('%', '%%cd:~,%');
+  // In a batch file's "%~1", a last backslash would escape the quote. In quotes it is doubled.
+  return PLAIN.test(word) && !word.endsWith('\\') ? word : inQuotes(word).replaceAll('%', '%%cd:~,%');
 }

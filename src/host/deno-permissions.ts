@@ -2,11 +2,6 @@ interface DenoGlobal {
   permissions: { querySync(permission: { name: string }): { state: string; partial: boolean } };
 }
 
-export const isDeno: boolean = process.versions.deno !== undefined;
-
-export const isBun: boolean = process.versions.bun !== undefined;
-export const isNode: boolean = !isDeno && !isBun;
-
 /** Whether Deno grants all of a permission. Without asking, what we can do without might prompt the user. */
 export function denoAllows(name: 'run' | 'read' | 'write'): boolean {
   const status = (Reflect.get(globalThis, 'Deno') as DenoGlobal | undefined)?.permissions.querySync({ name });
