@@ -14,7 +14,8 @@ const PATIENCE_MS = 300;
 const loop: Timing = {
   blocking: false,
   soon: setImmediate,
-  timer: (ms, callback) => realTimers.after(ms, callback),
+  // setTimeout takes Infinity for 1.
+  timer: (ms, callback) => (ms === Infinity ? ignore : realTimers.after(ms, callback)),
 };
 const scanner = new Scanner(findProcessTable(), loop, process.ppid);
 

@@ -46,6 +46,16 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     await eventually(() => children.filter(isAlive)).toEqual([]);
   });
 
+  test('so does a tree that takes many turns to scan', async () => {
+    const caller = start('run', sh('for _ in $(seq 300); do sleep 60 & echo "pid $!"; done; echo ready; wait'));
+    const pids = pidsIn(await caller.printed('ready'));
+    endAfterTest(pids);
+    caller.subprocess.kill('SIGKILL');
+    await caller.ended;
+    expect(pids).toHaveLength(300);
+    await eventually(() => pids.filter(isAlive)).toEqual([]);
+  });
+
   test('the tree ends when the caller aborts', async () => {
     const { signal, stdout } = await start('abort', TREE).ended;
     expect(signal).toBe('SIGABRT');

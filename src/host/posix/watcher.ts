@@ -64,8 +64,8 @@ const portableKit: WatcherKit = {
     return (mayWait) => {
       // Only the event loop can reap a child of child_process.
       if (mayWait) child.ref();
-      child.kill('SIGKILL');
-      child.stdin?.destroy();
+      // Closing its stdin takes a turn of the loop, and Node does it anyway when the child has exited.
+      if (!child.kill('SIGKILL')) child.stdin?.destroy();
     };
   },
 };
