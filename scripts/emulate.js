@@ -47,7 +47,8 @@ const systems = {
   windows(...flags) {
     prepare('win32-x64');
     const env = { WINEPREFIX: path.join(stage, 'wine'), WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=' };
-    const NODE_OPTIONS = `--require ${JSON.stringify(path.join(stage, 'test-scripts/wine-job-limits.cjs'))}`;
+    // Z: is Wine's name for the root. Without it the path would depend on a child's current drive.
+    const NODE_OPTIONS = `--require ${JSON.stringify(`Z:${path.join(stage, 'test-scripts/wine-job-limits.cjs')}`)}`;
     try {
       run('wineboot', ['-i'], env);
       run('wine', ['winecfg', '-v', 'win10'], env);

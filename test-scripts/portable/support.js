@@ -38,7 +38,7 @@ export const pidsIn = (text) => Array.from(text.matchAll(/^pid (\d+)/gm), ([, pi
 export function isAlive(pid) {
   try {
     process.kill(pid, 0);
-    return !fs.existsSync('/proc/self') || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
+    return onWindows || !fs.existsSync('/proc/self') || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
   } catch {
     return false;
   }
