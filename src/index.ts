@@ -4,7 +4,7 @@ export type { StreamName, Warning } from './base/vocabulary.js';
 export { capture, uncaptured } from './capture/capture.js';
 export type { CapturedOutput, CaptureResult, CaughtResult } from './capture/types.js';
 export { captureMain } from './capture-main/capture-main.js';
-export type { Runner, WrappedCommand } from './defaults/types.js';
+export type { CommandWithDefaults, Runner, RunnerWithDefaults, WrappedCommand } from './defaults/types.js';
 export { withDefaults, wrapCommand } from './defaults/with-defaults.js';
 export {
   captureExec,
@@ -15,7 +15,7 @@ export {
   capturePipeline,
 } from './exec/capture-exec.js';
 export { startTerminal } from './interactive/start-terminal.js';
-export type { RunningTerminal } from './interactive/types.js';
+export type { KeyName, RunningTerminal, StartedTerminal } from './interactive/types.js';
 export type {
   CaptureOptions,
   Encoding,
@@ -26,6 +26,7 @@ export type {
   ScreenOptions,
   SizeOptions,
   StartOptions,
+  StreamOptions,
   SyncExecOptions,
   TeeTarget,
   TerminalOptions,
@@ -40,5 +41,5 @@ export type {
   StageResult,
 } from './result/types.js';
 export { startExec } from './running/start-exec.js';
-export type { OutputLine, RunningCommand } from './running/types.js';
+export type { OutputLine, RunningCommand, StartedCommand, StreamingCommand } from './running/types.js';
 export { assertExit } from './testing/assert-exit.js';

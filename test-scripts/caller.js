@@ -19,6 +19,7 @@ const whenReady = (action) => (line) => line === 'ready' && action();
 
 await playScenario({
   run,
+  starts: async ({ call, options }) => (await startExec(...call, options)).result,
   pipeline: ({ stages, options }) => capturePipeline(stages, options),
   rejection: (input) => run(input).catch(({ code, message }) => ({ code, message })),
   exit: (input) => run({ ...input, options: { ...input.options, onLine: whenReady(() => process.exit(3)) } }),

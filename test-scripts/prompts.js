@@ -1,6 +1,14 @@
 // Interactive programs, built on the libraries that people use: prompts.js <name>.
 const COLOURS = ['red', 'green', 'blue'];
 
+/** Prints each read apart, until it gets a q. */
+function printKeys() {
+  process.stdin.setRawMode(true).on('data', (bytes) => {
+    if (String(bytes) === 'q') process.exit();
+    console.log(JSON.stringify(String(bytes)));
+  });
+}
+
 const programs = {
   async inquirer() {
     const { select, password } = await import('@inquirer/prompts');
@@ -28,13 +36,32 @@ const programs = {
     }
     render(createElement(List));
   },
-  /** Prints each read apart, until it gets a q. */
+  /** Draws its question at once, as most do. */
+  async inkLine() {
+    const { createElement, useEffect, useState } = await import('react');
+    const { render, Text, useApp, useInput } = await import('ink');
+    function Line() {
+      const [{ typed, verdict }, update] = useState({ typed: '' });
+      const { exit } = useApp();
+      useInput((input, key) =>
+        update((was) => {
+          if (key.return) return { verdict: `Submitted <${was.typed}>` };
+          return /[\r\n]/.test(input) ? { verdict: `Got ${JSON.stringify(input)}` } : { typed: was.typed + input };
+        }),
+      );
+      useEffect(() => void (verdict && exit()), [verdict, exit]);
+      return createElement(Text, null, verdict ?? `Go on? ${typed}`);
+    }
+    render(createElement(Line));
+  },
   keys() {
-    process.stdin.setRawMode(true).on('data', (bytes) => {
-      if (String(bytes) === 'q') process.exit();
-      console.log(JSON.stringify(String(bytes)));
-    });
+    printKeys();
     console.log('ready');
+  },
+  lateKeys() {
+    console.log('ready');
+    for (const until = Date.now() + 300; Date.now() < until; );
+    printKeys();
   },
 };
 

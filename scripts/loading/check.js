@@ -229,6 +229,8 @@ describe('types', () => {
     const folder = install('typescript', tarball, 'typescript@7', '@types/node@24', '@types/bun@1');
     run(folder, 'node_modules/.bin/tsc', '--noEmit', 'typed.mts');
     run(folder, 'node_modules/.bin/tsc', '--noEmit', '--types', 'bun', '--skipLibCheck', 'bun.test.ts');
+    const { stdout } = attempt(folder, 'node_modules/.bin/tsc', '--noEmit', 'typos.mts');
+    assert.equal(stdout.match(/Did you mean to write 'timeout'/g)?.length, 5, stdout);
   });
 });
 

@@ -24,11 +24,11 @@ export function errorFromErrno(errno: number): CodedError {
 
 /** Says what was being attempted, and keeps the system's code. */
 export function explained(attempt: string, cause: unknown): CodedError {
-  return Object.defineProperty(codedError(`${attempt} (${messageOf(cause)})`, codeOf(cause)), 'cause', {
-    value: cause,
-    configurable: true,
-    writable: true,
-  });
+  return withCause(codedError(`${attempt} (${messageOf(cause)})`, codeOf(cause)), cause);
+}
+
+export function withCause<Thrown extends Error>(error: Thrown, cause: unknown): Thrown {
+  return Object.defineProperty(error, 'cause', { value: cause, configurable: true, writable: true });
 }
 
 // No `instanceof Error` below: under Jest, Node's own errors come from another realm.

@@ -17,9 +17,12 @@ export interface Warning {
 /** An absolute path, a descriptor or a stream. */
 export type TeeDestination = string | number | Writable;
 
+/** What the calls with one default `tee` know of its files, by path. */
+export type DefaultTees = Map<string, { users: number; wasShared: boolean }>;
+
 export interface StreamPlan {
-  /** `'merged'` is stderr under `merge`: it has no destinations of its own. */
-  mode: 'capture' | 'discard' | 'inherit' | 'merged';
+  /** `'merged'` is stderr under `merge`: it has no destinations of its own. `'pipe'` goes to a running command's `stdout`. */
+  mode: 'capture' | 'discard' | 'inherit' | 'merged' | 'pipe';
   passThrough: boolean;
   tees: TeeDestination[];
 }
@@ -27,6 +30,10 @@ export interface StreamPlan {
 /** The output options, validated and with their defaults: what `options` hands to `output`. */
 export interface OutputPlan extends Record<StreamName, StreamPlan> {
   teeMode: 'overwrite' | 'append' | 'new';
+  /** Set where the tee is a default. */
+  defaultTees?: DefaultTees;
+  /** The program has a terminal of ours, so its questions must not reach the user's. */
+  hidesQuestions?: boolean;
   onLine: ((line: string, stream: StreamName) => unknown) | undefined;
   onText: ((text: string, stream: StreamName) => unknown) | undefined;
   label: string | undefined;

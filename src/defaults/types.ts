@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { RunningTerminal } from '../interactive/types.js';
+import type { RunningTerminal, StartedTerminal } from '../interactive/types.js';
 import type {
   Encoding,
   ExecCall,
@@ -7,21 +7,24 @@ import type {
   OutputOf,
   PipelineStage,
   StartOptions,
+  StreamOptions,
   SyncExecOptions,
   TerminalOptions,
 } from '../options/types.js';
 import type { ExecResult, PipelineResult } from '../result/types.js';
-import type { PipedOptions, RunningCommand } from '../running/types.js';
+import type { CallWith, PipedOptions, RunningCommand, StartedCommand, StreamingCommand } from '../running/types.js';
 
-/** The arguments of a wrapped command: those that follow its own, and options. */
-type WrappedCall<Options> = [args?: readonly string[] | undefined, options?: Options | undefined] | [options: Options];
+/** The arguments of a wrapped command: those that follow its own, and options. Labelled as `ExecCall` is. */
+type WrappedCall<Options> = [args?: readonly string[] | undefined, options?: Options | undefined] | [Options];
+
+type WrappedCallWith<Options> = [args: readonly string[] | undefined, options: Options] | [options: Options];
 
 /** A command with its first arguments and its options filled in. `D` is the default encoding. */
 export interface WrappedCommand<D extends Encoding = 'utf8'> {
   <E extends Encoding = D>(...call: WrappedCall<ExecOptions<E>>): Promise<ExecResult<OutputOf<E>>>;
   sync<E extends Encoding = D>(...call: WrappedCall<SyncExecOptions<E>>): ExecResult<OutputOf<E>>;
   start<E extends Encoding = D>(
-    ...call: [args: readonly string[] | undefined, options: PipedOptions<E>] | [options: PipedOptions<E>]
+    ...call: WrappedCallWith<PipedOptions<E>>
   ): Promise<RunningCommand<OutputOf<E>, Writable>>;
   start<E extends Encoding = D>(...call: WrappedCall<StartOptions<E>>): Promise<RunningCommand<OutputOf<E>>>;
 }
@@ -41,13 +44,34 @@ export interface Runner<D extends Encoding = 'utf8'> {
     stages: readonly PipelineStage[],
     options?: ExecOptions<E>,
   ): Promise<PipelineResult<OutputOf<E>>>;
-  startExec<E extends Encoding = D>(
-    ...call:
-      | [command: string | URL, args: readonly string[] | undefined, options: PipedOptions<E>]
-      | [command: string | URL, options: PipedOptions<E>]
-  ): Promise<RunningCommand<OutputOf<E>, Writable>>;
+  startExec<E extends Encoding = D>(...call: CallWith<PipedOptions<E>>): Promise<RunningCommand<OutputOf<E>, Writable>>;
   startExec<E extends Encoding = D>(...call: ExecCall<StartOptions<E>>): Promise<RunningCommand<OutputOf<E>>>;
   startTerminal<E extends Encoding = D>(...call: ExecCall<TerminalOptions<E>>): Promise<RunningTerminal<OutputOf<E>>>;
   wrapCommand<E extends Encoding = D>(...call: ExecCall<ExecOptions<E>>): WrappedCommand<E>;
   withDefaults<E extends Encoding = D>(options: ExecOptions<E>): Runner<E>;
+}
+
+/** What `wrapCommand` gives. */
+export interface CommandWithDefaults<D extends Encoding = 'utf8'> extends WrappedCommand<D> {
+  start<E extends Encoding = D>(
+    ...call: WrappedCallWith<StreamOptions<E> & { stdin: 'pipe' }>
+  ): Promise<StreamingCommand<OutputOf<E>, Writable>>;
+  start<E extends Encoding = D>(...call: WrappedCallWith<StreamOptions<E>>): Promise<StreamingCommand<OutputOf<E>>>;
+  start<E extends Encoding = D>(
+    ...call: WrappedCallWith<PipedOptions<E>>
+  ): Promise<StartedCommand<OutputOf<E>, Writable>>;
+  start<E extends Encoding = D>(...call: WrappedCall<StartOptions<E>>): Promise<StartedCommand<OutputOf<E>>>;
+}
+
+/** What `withDefaults` gives. */
+export interface RunnerWithDefaults<D extends Encoding = 'utf8'> extends Runner<D> {
+  startExec<E extends Encoding = D>(
+    ...call: CallWith<StreamOptions<E> & { stdin: 'pipe' }>
+  ): Promise<StreamingCommand<OutputOf<E>, Writable>>;
+  startExec<E extends Encoding = D>(...call: CallWith<StreamOptions<E>>): Promise<StreamingCommand<OutputOf<E>>>;
+  startExec<E extends Encoding = D>(...call: CallWith<PipedOptions<E>>): Promise<StartedCommand<OutputOf<E>, Writable>>;
+  startExec<E extends Encoding = D>(...call: ExecCall<StartOptions<E>>): Promise<StartedCommand<OutputOf<E>>>;
+  startTerminal<E extends Encoding = D>(...call: ExecCall<TerminalOptions<E>>): Promise<StartedTerminal<OutputOf<E>>>;
+  wrapCommand<E extends Encoding = D>(...call: ExecCall<ExecOptions<E>>): CommandWithDefaults<E>;
+  withDefaults<E extends Encoding = D>(options: ExecOptions<E>): RunnerWithDefaults<E>;
 }

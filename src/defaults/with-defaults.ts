@@ -1,26 +1,47 @@
 import { awaitedFrom, type CallSite, calledFrom, callSiteOf } from '../base/call-site.js';
+import type { DefaultTees } from '../base/vocabulary.js';
 import { runCommand, runCommandBlocking, runPipeline } from '../exec/run-to-end.js';
 import { startOnTerminal } from '../interactive/start-terminal.js';
 import { addDefaults, applyDefaults, type Defaults, terminalDefaults } from '../options/defaults.js';
-import { planCombined, planExec, planStage, splitCall, validateArguments } from '../options/plan-exec.js';
+import { refuseTemplate } from '../options/misuse.js';
+import {
+  type ExecPlan,
+  planCombined,
+  planExec,
+  planStage,
+  splitCall,
+  validateArguments,
+} from '../options/plan-exec.js';
 import { planPipeline } from '../options/plan-pipeline.js';
+import { planTerminal } from '../options/plan-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules, START_RULES, SYNC_RULES, TERMINAL_RULES } from '../options/rules.js';
 import { hasSecrets, omit } from '../options/shapes.js';
 import type { Encoding, ExecCall, ExecOptions } from '../options/types.js';
 import { startCommand } from '../running/start-exec.js';
-import type { Runner, WrappedCommand } from './types.js';
+import type { CommandWithDefaults, Runner, RunnerWithDefaults } from './types.js';
 
 /**
  * Gives every function that starts a command, with these options under those of each call. `env` merges, `redact` adds
  * up, and a call's `input`, `inputFile` or `stdin` replaces whichever of them is the default.
  */
-export function withDefaults<E extends Encoding = 'utf8'>(options: ExecOptions<E>): Runner<E> {
-  return calledFrom(callSiteOf(withDefaults), () => runnerWith(addDefaults({}, options))) as Runner<E>;
+export function withDefaults<E extends Encoding = 'utf8'>(options: ExecOptions<E>): RunnerWithDefaults<E> {
+  return calledFrom(callSiteOf(withDefaults), () => runnerWith(addLayer(options))) as RunnerWithDefaults<E>;
 }
 
 /** Gives a function that runs `command` with `args` before its own, and that has `.sync` and `.start`. */
-export function wrapCommand<E extends Encoding = 'utf8'>(...call: ExecCall<ExecOptions<E>>): WrappedCommand<E> {
-  return calledFrom(callSiteOf(wrapCommand), () => wrap({}, call)) as WrappedCommand<E>;
+export function wrapCommand<E extends Encoding = 'utf8'>(...call: ExecCall<ExecOptions<E>>): CommandWithDefaults<E> {
+  return calledFrom(callSiteOf(wrapCommand), () => wrap(call)) as CommandWithDefaults<E>;
+}
+
+/** Defaults, with what their calls know of their tee files. That goes with the `tee` to further layers. */
+interface Layer {
+  options: Defaults;
+  tees: DefaultTees;
+}
+
+function addLayer(given: unknown, under?: Layer): Layer {
+  const options = addDefaults(under?.options ?? {}, given);
+  return { options, tees: under && options.tee === under.options.tee ? under.tees : new Map() };
 }
 
 type Call = (...call: unknown[]) => unknown;
@@ -29,8 +50,8 @@ type Call = (...call: unknown[]) => unknown;
 type Operation = (call: readonly unknown[], site: CallSite) => unknown;
 
 /** The types are declared in `Runner`; in here, calls are only passed on. */
-function runnerWith(defaults: Defaults): Record<keyof Runner, Call> {
-  const { separate, combined, blocking, pipeline, start, terminal } = operationsWith(defaults);
+function runnerWith(layer: Layer): Record<keyof Runner, Call> {
+  const { separate, combined, blocking, pipeline, start, terminal } = operationsWith(layer);
   const captureExec = asyncCall(separate);
   const captureExecCombined = asyncCall(combined);
   return {
@@ -42,16 +63,17 @@ function runnerWith(defaults: Defaults): Record<keyof Runner, Call> {
     capturePipeline: asyncCall(pipeline),
     startExec: asyncCall(start),
     startTerminal: asyncCall(terminal),
-    wrapCommand: syncCall((call) => wrap(defaults, call)),
-    withDefaults: syncCall(([options]) => runnerWith(addDefaults(defaults, options))),
+    wrapCommand: syncCall((call) => wrap(call, layer)),
+    withDefaults: syncCall(([options]) => runnerWith(addLayer(options, layer))),
   };
 }
 
-function wrap(inherited: Defaults, call: readonly unknown[]): Call & Record<'sync' | 'start', Call> {
+function wrap(call: readonly unknown[], under?: Layer): Call & Record<'sync' | 'start', Call> {
   const { command, args: firstArgs, options } = splitCall(call);
-  const defaults = addDefaults(inherited, options);
+  const layer = addLayer(options, under);
+  const defaults = layer.options;
   const { file, args: first } = planStage(command, firstArgs, {}, hasSecrets(defaults));
-  const { separate, blocking, start } = operationsWith(defaults);
+  const { separate, blocking, start } = operationsWith(layer);
   const withCommand = (operation: Operation): Operation => {
     return (rest, site) => {
       const { args, options: own } = splitCall([file, ...rest]);
@@ -67,18 +89,39 @@ function wrap(inherited: Defaults, call: readonly unknown[]): Call & Record<'syn
 
 type OperationName = 'separate' | 'combined' | 'blocking' | 'pipeline' | 'start' | 'terminal';
 
-function operationsWith(defaults: Defaults): Record<OperationName, Operation> {
-  const over = <Options>(call: readonly unknown[], rules: Rules<Options>, base = defaults): unknown[] => {
-    const { command, args, options } = splitCall(call);
-    return [command, args, applyDefaults(base, options, rules)];
+function operationsWith({ options: defaults, tees }: Layer): Record<OperationName, Operation> {
+  /** Plans a call whose options lie over the defaults. */
+  const planned = <Options, Plan extends ExecPlan>(
+    given: unknown,
+    rules: Rules<Options>,
+    plan: (options: Defaults) => Plan,
+    base = defaults,
+  ): Plan => {
+    const options = applyDefaults(base, given, rules);
+    const made = plan(options);
+    if (options.tee === defaults.tee) made.output.defaultTees = tees;
+    return made;
+  };
+  const over = <Options, Plan extends ExecPlan>(
+    call: readonly unknown[],
+    rules: Rules<Options>,
+    plan: (call: unknown[], rules: Rules<Options>) => Plan,
+    base = defaults,
+  ): Plan => {
+    const { command, args, options: given } = splitCall(call);
+    return planned(given, rules, (options) => plan([command, args, options], rules), base);
   };
   return {
-    separate: (call) => runCommand(planExec(over(call, EXEC_RULES), EXEC_RULES)),
-    combined: (call) => runCommand(planCombined(over(call, COMBINED_RULES, omit(defaults, ['merge'])))),
-    blocking: (call) => runCommandBlocking(planExec(over(call, SYNC_RULES), SYNC_RULES)),
-    pipeline: ([stages, options]) => runPipeline(planPipeline(stages, applyDefaults(defaults, options, EXEC_RULES))),
-    start: (call, site) => startCommand(over(call, START_RULES), site),
-    terminal: (call, site) => startOnTerminal(over(call, TERMINAL_RULES, terminalDefaults(defaults)), site),
+    separate: (call) => runCommand(over(call, EXEC_RULES, planExec)),
+    combined: (call) => runCommand(over(call, COMBINED_RULES, planCombined, omit(defaults, ['merge']))),
+    blocking: (call) => runCommandBlocking(over(call, SYNC_RULES, planExec)),
+    pipeline([stages, given]) {
+      refuseTemplate(stages);
+      return runPipeline(planned(given, EXEC_RULES, (options) => planPipeline(stages, options)));
+    },
+    start: (call, site) => startCommand(over(call, START_RULES, planExec), site),
+    terminal: (call, site) =>
+      startOnTerminal(over(call, TERMINAL_RULES, planTerminal, terminalDefaults(defaults)), site),
   };
 }
 

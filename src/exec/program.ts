@@ -11,6 +11,8 @@ import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 const TERMINAL_TYPE = 'xterm-256color';
 /** Nobody is there to page through the output. */
 const WITHOUT_PAGER = { PAGER: 'cat', GIT_PAGER: 'cat' };
+/** Programs trust these over the terminal itself. */
+const WITHOUT_SIZE = { COLUMNS: undefined, LINES: undefined };
 const WITH_COLOUR = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', NO_COLOR: undefined };
 const WITHOUT_COLOUR = { FORCE_COLOR: undefined, CLICOLOR_FORCE: undefined, NO_COLOR: '1' };
 
@@ -49,7 +51,7 @@ export function checkPassable(fds: readonly number[]): void {
 }
 
 function terminalVariables({ isInteractive }: TerminalSettings, env: Environment): Variables {
-  if (isInteractive) return { TERM: TERMINAL_TYPE, COLUMNS: undefined, LINES: undefined };
+  if (isInteractive) return { TERM: TERMINAL_TYPE, ...WITHOUT_SIZE };
   const type = variableOf(env, 'TERM', exactKey);
-  return type && type !== 'dumb' ? WITHOUT_PAGER : { TERM: TERMINAL_TYPE, ...WITHOUT_PAGER };
+  return { ...(type && type !== 'dumb' ? {} : { TERM: TERMINAL_TYPE }), ...WITHOUT_PAGER, ...WITHOUT_SIZE };
 }

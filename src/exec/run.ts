@@ -25,7 +25,7 @@ import { Stopper } from './stopper.js';
 import { announceEnd, announceStart } from './verbose.js';
 import { Wiring } from './wiring.js';
 
-export interface RunEvents extends Pick<OutputEvents, 'tap' | 'onText'> {
+export interface RunEvents extends Pick<OutputEvents, 'tap' | 'outlet' | 'onText'> {
   onEnd(outcome: Outcome): void;
   /** `stop` may be called after the end, for what the command left behind. */
   mayStopLater?: boolean;
@@ -73,6 +73,7 @@ export class Run {
       faults: this.#faults,
       onText: events.onText,
       tap: events.tap,
+      outlet: events.outlet,
       onProgress: () => {
         this.#readers.adjustFlow();
         wake();

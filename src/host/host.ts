@@ -30,6 +30,7 @@ export interface Host {
   /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where the process's own descriptors cannot be redirected. */
   descriptorControl(feature: string): DescriptorControl;
 
+  hasTerminals(): boolean;
   /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where there are none. */
   openTerminal(feature: string, settings: TerminalSettings): PseudoTerminal;
 
@@ -111,6 +112,10 @@ export interface PseudoTerminal extends Pipe {
   hasUnreadInput(): boolean;
   /** Whether there is a process that Control+C would signal. */
   hasForeground(): boolean;
+  /** Whether any such process is running or waiting for a CPU. False where that cannot be told. */
+  isForegroundBusy(): boolean;
+  /** Whether the program has asked for keys as they come, and not for edited lines. */
+  isRaw(): boolean;
 }
 
 export interface Readiness {
@@ -148,6 +153,8 @@ export interface ProcessEntry {
 export interface ProcessTable {
   /** Reads as it is iterated. It may leave out those too old to descend from `ancestor`. */
   list(ancestor: number): Iterable<ProcessEntry>;
+  /** Whether any thread in a process group is running, or waiting for a CPU or a disk. */
+  isGroupBusy(group: number): boolean;
   /** The value that a variable had when the process started its program. */
   variableOf?(pid: number, name: string): string | undefined;
   /** Identifies what a descriptor is open on, if that could be one of our channels. A pipe is `pipe:[4711]`. */

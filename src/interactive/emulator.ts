@@ -5,7 +5,7 @@ import { lazy } from '../base/lazy.js';
 import { fs, path, realProcess } from '../base/node.js';
 import type { TerminalSize } from '../base/vocabulary.js';
 import { findPackage } from '../host/packages.js';
-import { columnsOf } from '../output/text/columns.js';
+import { columnsOf } from '../output/drawing/columns.js';
 
 const SCROLLBACK_ROWS = 1000;
 

@@ -10,7 +10,7 @@ const SHIFT = 1;
 const ALT = 2;
 const CONTROL = 4;
 
-const CURSOR_KEYS: Record<string, string> = {
+const CURSOR_KEYS = {
   ArrowUp: 'A',
   ArrowDown: 'B',
   ArrowRight: 'C',
@@ -18,8 +18,8 @@ const CURSOR_KEYS: Record<string, string> = {
   End: 'F',
   Home: 'H',
 };
-const LETTER_KEYS: Record<string, string> = { F1: 'P', F2: 'Q', F3: 'R', F4: 'S' };
-const NUMBER_KEYS: Record<string, number> = {
+const LETTER_KEYS = { F1: 'P', F2: 'Q', F3: 'R', F4: 'S' };
+const NUMBER_KEYS = {
   Insert: 2,
   Delete: 3,
   PageUp: 5,
@@ -33,7 +33,7 @@ const NUMBER_KEYS: Record<string, number> = {
   F11: 23,
   F12: 24,
 };
-const CHARACTER_KEYS: Record<string, string> = {
+const CHARACTER_KEYS = {
   Enter: '\r',
   Tab: '\t',
   Backspace: '\x7f',
@@ -51,6 +51,8 @@ const CHARACTER_KEYS: Record<string, string> = {
   Period: '.',
   Slash: '/',
 };
+
+export type NamedKey = keyof (typeof CURSOR_KEYS & typeof LETTER_KEYS & typeof NUMBER_KEYS & typeof CHARACTER_KEYS);
 
 const UNSHIFTED = "`1234567890-=[]\\;',./";
 const SHIFTED = '~!@#$%^&*()_+{}|:"<>?';

@@ -3,6 +3,7 @@ import type { Cancel } from '../base/clock.js';
 import { ignore } from '../base/errors.js';
 import type { OutputPlan, TerminalSize } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
+import type { ScreenOptions } from '../options/types.js';
 import { createDecoder } from '../output/text/decode.js';
 import type { Decoder } from '../output/text/decoder.js';
 import { redactText } from '../output/text/redact.js';
@@ -14,6 +15,12 @@ const BACKLOG = 256 * 1024;
 /** They mark places in the text while it is redacted, which looks through any escape sequence. */
 const WRAP = '\x1b[0z';
 const TOP = '\x1b[1z';
+const CURSOR = '\x1b[2z';
+
+interface View extends ScreenOptions {
+  /** Keeps the blanks before the cursor, as after a prompt. */
+  upToCursor?: boolean;
+}
 
 /** What a terminal would show. */
 export class Screen implements Sink {
@@ -74,29 +81,42 @@ export class Screen implements Sink {
     this.whenDrawn(() => this.#terminal.resize(columns, rows));
   }
 
-  text(withScrollback: boolean): string {
+  /** Tries the rows as they are shown first, so that a pattern which was copied from `screen()` matches. */
+  match(pattern: RegExp): RegExpExecArray | undefined {
+    const views: View[] = [{}, { upToCursor: true }, { unwrap: true }, { unwrap: true, upToCursor: true }];
+    for (const view of views) {
+      const match = pattern.exec(this.text(view));
+      if (match) return match;
+    }
+    return undefined;
+  }
+
+  text({ scrollback, unwrap, upToCursor }: View): string {
     const { active } = this.#terminal.buffer;
-    const top = withScrollback ? 0 : active.baseY;
+    const top = scrollback ? 0 : active.baseY;
     // A secret may have begun on rows that have scrolled off.
     const from = this.#secrets.length > 0 ? Math.max(top - this.#terminal.rows, 0) : top;
     let text = '';
     for (let y = from; y < active.length; y += 1) {
       const row = active.getLine(y);
-      text +=
-        (y === from ? '' : row?.isWrapped ? WRAP : '\n') +
-        (y === top ? TOP : '') +
-        (row?.translateToString(true) ?? '');
+      if (y > from) text += row?.isWrapped ? WRAP : '\n';
+      if (y === top) text += TOP;
+      const hasCursor = upToCursor && y === active.baseY + active.cursorY && active.cursorX > 0;
+      const column = hasCursor ? active.cursorX : 0;
+      text += hasCursor ? `${row?.translateToString(false, 0, column)}${CURSOR}` : '';
+      text += row?.translateToString(true, column) ?? '';
     }
     const masked = redactText(text, this.#secrets);
     const rows = masked
       .slice(Math.max(masked.indexOf(TOP), 0))
       .replace(TOP, '')
-      .replaceAll(WRAP, '\n')
+      .replaceAll(WRAP, unwrap ? '' : '\n')
       .split('\n');
     const shown = masked.includes(TOP) ? rows : rows.slice(-this.#terminal.rows);
     return shown
       .map((row) => row.trimEnd())
       .join('\n')
-      .trimEnd();
+      .trimEnd()
+      .replace(CURSOR, '');
   }
 }

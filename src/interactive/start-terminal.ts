@@ -1,9 +1,11 @@
 import { asyncEntry, awaitedFrom, type CallSite, callSiteOf, syncEntry } from '../base/call-site.js';
 import { codedError } from '../base/errors.js';
+import type { TerminalSettings } from '../base/vocabulary.js';
 import type { PseudoTerminal } from '../host/host.js';
 import { wrongValue } from '../options/misuse.js';
+import type { ExecPlan } from '../options/plan-exec.js';
 import { planTerminal } from '../options/plan-terminal.js';
-import { SCREEN_RULES, TERMINAL_LENGTH } from '../options/rules.js';
+import { PATTERN, SCREEN_RULES, TERMINAL_LENGTH } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, ScreenOptions, TerminalOptions, WaitForOptions } from '../options/types.js';
 import { validateOptions, validateValue, validateWait } from '../options/validate.js';
 import { formatScreenMessage, shortenCommand } from '../result/message.js';
@@ -13,7 +15,7 @@ import { toRegExp } from '../running/search.js';
 import { Keyboard } from './keyboard.js';
 import { parseKey } from './keys.js';
 import { Screen } from './screen.js';
-import type { RunningTerminal } from './types.js';
+import type { StartedTerminal } from './types.js';
 
 /**
  * Starts a command on a terminal of its own, to type into and to read the screen of. Rejects with an `ExecError` if it
@@ -21,36 +23,35 @@ import type { RunningTerminal } from './types.js';
  */
 export function startTerminal<E extends Encoding = 'utf8'>(
   ...call: ExecCall<TerminalOptions<E>>
-): Promise<RunningTerminal<OutputOf<E>>>;
-export async function startTerminal(...call: unknown[]): Promise<RunningTerminal<string | Buffer>> {
+): Promise<StartedTerminal<OutputOf<E>>>;
+export async function startTerminal(...call: unknown[]): Promise<StartedTerminal<string | Buffer>> {
   const site = callSiteOf(startTerminal);
-  return awaitedFrom(site, () => startOnTerminal(call, site));
+  return awaitedFrom(site, () => startOnTerminal(planTerminal(call), site));
 }
 
 export async function startOnTerminal(
-  call: readonly unknown[],
+  plan: ExecPlan & { channel: TerminalSettings },
   site: CallSite,
-): Promise<RunningTerminal<string | Buffer>> {
-  const plan = planTerminal(call);
+): Promise<StartedTerminal<string | Buffer>> {
   const hideText = plan.output.secrets.length > 0;
   const screen = new Screen(plan.channel, plan.output);
-  const running = await startRunning(plan, site, (onProgress) => Object.assign(screen, { onProgress }));
+  const running = await startRunning(plan, site, { tap: (onProgress) => Object.assign(screen, { onProgress }) });
   const terminal = running.run.terminal as PseudoTerminal;
   const keyboard = new Keyboard(terminal, running.loop);
   screen.onAnswer = (text) => keyboard.send(text);
 
   const drawn = (): Promise<void> => new Promise((resolve) => screen.whenDrawn(resolve));
   const withScreen = (headline: string, code: string): Error =>
-    codedError(formatScreenMessage(headline, screen.text(false), plan.output.secrets), code);
+    codedError(formatScreenMessage(headline, screen.text({}), plan.output.secrets), code);
   const requireRunning = (): void => {
     if (!running.run.stages.ended) return;
     throw withScreen(`${shortenCommand(commandLine(plan))} has ended, and takes no more keys`, 'ERR_COMMAND_ENDED');
   };
   const waitForScreen = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
-    const { timeout = Infinity } = validateWait(pattern, options, hideText);
+    const { timeout = Infinity } = validateWait(pattern, PATTERN, options, hideText);
     const found = await watchScreen(screen, toRegExp(pattern), timeout, running);
     if (Array.isArray(found)) return found;
-    const { headline, code } = describeFailedWait(plan, 'show', pattern, found);
+    const { headline, code } = describeFailedWait(plan, { verb: 'show', pattern }, found);
     throw withScreen(headline, code);
   };
 
@@ -60,19 +61,17 @@ export async function startOnTerminal(
     type: asyncEntry(async (text: string) => {
       if (typeof text !== 'string') throw wrongValue('text', text, 'a string', true);
       requireRunning();
-      await keyboard.sendInTurn(() => text.replace(/\r?\n/g, '\r'));
+      await keyboard.type(text);
     }),
     press: asyncEntry(async (...names: string[]) => {
       const keys = names.map((name) => parseKey(name, hideText));
       requireRunning();
-      await Promise.all(
-        keys.map((key) => keyboard.sendInTurn(() => drawn().then(() => key(screen.usesApplicationKeys)))),
-      );
+      await Promise.all(keys.map((key) => keyboard.press(() => drawn().then(() => key(screen.usesApplicationKeys)))));
     }),
     screen: asyncEntry(async (options?: ScreenOptions) => {
-      const { scrollback = false } = validateOptions<ScreenOptions>(options, SCREEN_RULES, hideText);
+      const view = validateOptions<ScreenOptions>(options, SCREEN_RULES, hideText);
       await drawn();
-      return screen.text(scrollback);
+      return screen.text(view);
     }),
     resize: syncEntry((columns: number, rows: number) => {
       validateValue('columns', columns, TERMINAL_LENGTH, hideText);
@@ -92,7 +91,7 @@ function watchScreen(
 ): Promise<RegExpExecArray | AnyResult | number> {
   return new Promise((resolve) => {
     const look = (otherwise?: AnyResult | number): void => {
-      const found = pattern.exec(screen.text(false)) ?? otherwise;
+      const found = screen.match(pattern) ?? otherwise;
       if (found === undefined) return;
       unsubscribe();
       cancelTimeout();

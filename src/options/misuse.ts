@@ -8,7 +8,17 @@ export function misuse(message: string): TypeError {
 }
 
 export function wrongValue(name: string, value: unknown, accepted: string, mayBeSecret = false): TypeError {
+  refuseTemplate(value);
   return misuse(`Invalid ${name}: got ${mayBeSecret ? showWithoutText(value) : show(value)}, expected ${accepted}`);
+}
+
+/** A tag is given an array of strings, so `git` followed by a template would take all of it for one argument. */
+export function refuseTemplate(value: unknown): void {
+  if (!Array.isArray(value) || !('raw' in value)) return;
+  if (value.length === 1 && !/\S\s+\S/.test(String(value[0]))) return;
+  throw misuse(
+    "A tagged template is not split into words. Pass a list, one string for each argument: ['status', '--short']",
+  );
 }
 
 export function show(value: unknown): string {

@@ -1,6 +1,6 @@
 import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
 import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
-import { wrongValue } from './misuse.js';
+import { refuseTemplate, wrongValue } from './misuse.js';
 import { planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
@@ -60,6 +60,7 @@ export function planCombined(call: readonly unknown[]): ExecPlan {
 
 /** The arguments may be left out. */
 export function splitCall(call: readonly unknown[]): Record<'command' | 'args' | 'options', unknown> {
+  for (const argument of call.slice(0, 2)) refuseTemplate(argument);
   const hasArgs = call[2] !== undefined || !isRecord(call[1]);
   return { command: call[0], args: hasArgs ? call[1] : undefined, options: call[hasArgs ? 2 : 1] };
 }
@@ -92,9 +93,12 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
   if (idleTimeout !== Infinity && seesNoOutput(output)) {
     throw contradiction('idleTimeout', idleTimeout, 'inheriting all output', 'no output would ever be seen');
   }
+  const channel = options.terminal
+    ? planOutputTerminal(options.terminal, options.channel, output)
+    : (options.channel ?? 'pipe');
   return {
     stages,
-    output,
+    output: { ...output, hidesQuestions: typeof channel === 'object' },
     stdin: planStdin(options, output),
     throwOnFailure: options.throwOnFailure ?? false,
     timeout: options.timeout ?? Infinity,
@@ -108,9 +112,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     color: options.color,
     verbose: options.verbose ?? process.env.CAPTURE_EXEC_VERBOSE === '1',
     passFds: [...new Set(options.passFds)],
-    channel: options.terminal
-      ? planOutputTerminal(options.terminal, options.channel, output)
-      : (options.channel ?? 'pipe'),
+    channel,
     launcher: options.launcher ?? defaultLauncher(),
   };
 }

@@ -1,4 +1,5 @@
 import { type OutputPlan, STREAM_NAMES, type TerminalSettings, type TerminalSize } from '../base/vocabulary.js';
+import { host } from '../host/index.js';
 import { contradiction } from './contradictions.js';
 import type { ExecOptions, SizeOptions } from './types.js';
 
@@ -6,13 +7,14 @@ export const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
 /** For the option `terminal`. */
 export function planOutputTerminal(
-  terminal: true | SizeOptions,
+  terminal: true | 'auto' | SizeOptions,
   channel: ExecOptions['channel'],
   output: OutputPlan,
-): TerminalSettings {
+): TerminalSettings | 'pipe' {
   if (channel === 'file')
     throw contradiction('terminal', undefined, `"channel: 'file'"`, 'the output can only go to one of them');
-  const { columns, rows } = planSize(terminal, output);
+  if (terminal === 'auto' && !host().hasTerminals()) return 'pipe';
+  const { columns, rows } = planSize(terminal === 'auto' ? true : terminal, output);
   return { columns, rows, isInteractive: false };
 }
 

@@ -1,5 +1,5 @@
 import { path } from '../base/node.js';
-import { wrongValue } from './misuse.js';
+import { refuseTemplate, wrongValue } from './misuse.js';
 import { type ExecPlan, planRun, planStage, type StagePlan } from './plan-exec.js';
 import { EXEC_RULES, type Rule, STAGE_RULES } from './rules.js';
 import { hasSecrets, isRecord, toPath } from './shapes.js';
@@ -7,6 +7,7 @@ import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions } from './validate.js';
 
 export function planPipeline(stages: unknown, given: unknown): ExecPlan {
+  refuseTemplate(stages);
   const options = validateOptions<StartOptions<Encoding>>(given, EXEC_RULES);
   if (!Array.isArray(stages) || stages.length === 0) {
     throw wrongValue('stages', stages, 'a non-empty array of stages', hasSecrets(options));

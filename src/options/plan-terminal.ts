@@ -9,5 +9,6 @@ export function planTerminal(call: readonly unknown[]): ExecPlan & { channel: Te
   const { stage, options } = readCall<TerminalOptions<Encoding>>(call, TERMINAL_RULES);
   const { columns = DEFAULT_SIZE.columns, rows = DEFAULT_SIZE.rows } = options;
   const plan = planRun([stage], { ...options, merge: true });
-  return { ...plan, stdin: { from: 'terminal' }, channel: { columns, rows, isInteractive: true } };
+  const output = { ...plan.output, hidesQuestions: true };
+  return { ...plan, output, stdin: { from: 'terminal' }, channel: { columns, rows, isInteractive: true } };
 }

@@ -1,4 +1,5 @@
 import { findCodec } from '../base/encodings.js';
+import { util } from '../base/node.js';
 import { isSignalName } from '../base/signals.js';
 import { host } from '../host/index.js';
 import {
@@ -43,9 +44,14 @@ function oneOf(...values: unknown[]): Rule {
   return { accepts: shown.join(', ').replace(/, (?!.*,)/, ' or '), test: (value) => values.includes(value) };
 }
 
+function hinting(rule: Rule, hint: string): Rule {
+  return { ...rule, accepts: `${rule.accepts} (${hint})` };
+}
+
 const BOOLEAN = oneOf(true, false);
 const FUNCTION: Rule = { accepts: 'a function', test: (value) => typeof value === 'function' };
 const STREAM_MODE = oneOf('capture', 'inherit', 'discard');
+const TEE_HINT = 'to copy the output into a stream, see tee';
 const DURATION: Rule = {
   accepts: 'milliseconds above 0, or Infinity',
   test: (value) => typeof value === 'number' && value > 0,
@@ -94,8 +100,8 @@ function isSyncInput(value: unknown): boolean {
 
 const OUTPUT_RULES: Rules<OutputOptions> = {
   merge: BOOLEAN,
-  stdout: STREAM_MODE,
-  stderr: STREAM_MODE,
+  stdout: hinting(STREAM_MODE, `'pipe' is for startExec; ${TEE_HINT}`),
+  stderr: hinting(STREAM_MODE, TEE_HINT),
   passThrough: oneOf(true, false, 'stdout', 'stderr'),
   tee: teeRule('a path, a file URL, a descriptor, a FileHandle or an open Writable', (target) => {
     return isWritable(target) && !target.writableEnded && !target.destroyed;
@@ -149,14 +155,14 @@ export const TERMINAL_LENGTH: Rule = {
 };
 
 const TERMINAL: Rule = {
-  accepts: `true, false or { columns, rows }, each ${TERMINAL_LENGTH.accepts}`,
+  accepts: `true, false, 'auto' or { columns, rows }, each ${TERMINAL_LENGTH.accepts}`,
   test: (value) =>
     isRecord(value)
       ? Object.entries(flatten(value)).every(
           ([name, length]) =>
             (name === 'columns' || name === 'rows') && (length === undefined || TERMINAL_LENGTH.test(length)),
         )
-      : BOOLEAN.test(value),
+      : value === 'auto' || BOOLEAN.test(value),
 };
 
 export const EXEC_RULES: Rules<ExecOptions> = {
@@ -182,7 +188,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
     secret: true,
   },
   inputFile: PATH,
-  stdin: { ...oneOf('inherit'), accepts: "'inherit' ('pipe' is for startExec; to send data, see input)" },
+  stdin: hinting(oneOf('inherit'), "'pipe' is for startExec; to send data, see input"),
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
   color: BOOLEAN,
@@ -211,10 +217,14 @@ export const SYNC_RULES: Rules<ExecOptions> = {
 
 export const COMBINED_RULES: Rules<ExecOptions> = {
   ...EXEC_RULES,
-  merge: { ...oneOf(true), accepts: 'true (captureExecCombined always merges)' },
+  merge: hinting(oneOf(true), 'captureExecCombined always merges'),
 };
 
-export const START_RULES: Rules<StartOptions> = { ...EXEC_RULES, stdin: oneOf('inherit', 'pipe') };
+export const START_RULES: Rules<StartOptions> = {
+  ...EXEC_RULES,
+  stdin: oneOf('inherit', 'pipe'),
+  stdout: hinting(oneOf('capture', 'inherit', 'discard', 'pipe'), TEE_HINT),
+};
 
 export const TERMINAL_RULES: Rules<TerminalOptions> = {
   ...omit(EXEC_RULES, ['merge', 'stderr', 'input', 'inputFile', 'stdin', 'channel', 'terminal']),
@@ -224,7 +234,7 @@ export const TERMINAL_RULES: Rules<TerminalOptions> = {
   rows: TERMINAL_LENGTH,
 };
 
-export const SCREEN_RULES: Rules<ScreenOptions> = { scrollback: BOOLEAN };
+export const SCREEN_RULES: Rules<ScreenOptions> = { scrollback: BOOLEAN, unwrap: BOOLEAN };
 
 export const CAPTURE_RULES: Rules<CaptureOptions> = {
   ...OUTPUT_RULES,
@@ -239,6 +249,16 @@ export const MAIN_RULES: Rules<MainOptions> = {
   drainTimeout: EXEC_RULES.drainTimeout,
   level: CAPTURE_RULES.level,
   script: PATH,
+};
+
+export const PATTERN: Rule = {
+  accepts: 'a non-empty string or a RegExp',
+  test: (value) => util.types.isRegExp(value) || (typeof value === 'string' && value !== ''),
+};
+
+export const PATTERN_OR_CHECK: Rule = {
+  accepts: 'a non-empty string, a RegExp or a function',
+  test: (value) => PATTERN.test(value) || FUNCTION.test(value),
 };
 
 export const WAIT_FOR_RULES: Rules<WaitForOptions> = { timeout: DURATION };

@@ -72,8 +72,8 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
    */
   onText?: ((text: string, stream: StreamName) => void) | undefined;
   /**
-   * Pass-through and tee get whole lines, each as `[label] line`, so that parallel jobs do not mix. The result and
-   * `onLine` are unchanged.
+   * Pass-through and tee get whole lines, each as `[label] line`, so that parallel jobs do not mix. Pass-through
+   * shows each line in its last state. The result and `onLine` are unchanged.
    * @default none
    */
   label?: string | undefined;
@@ -218,10 +218,10 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
   /**
    * Makes each captured stream a terminal, so that programs keep their colours and flush each line. The streams stay
    * apart and exact, and stdin is unchanged. The size is 80 by 24, or under `passThrough` that of your own terminal.
-   * Contradicts `channel: 'file'`. Needs koffi, and is not on Windows.
+   * Contradicts `channel: 'file'`. Needs koffi, and is not on Windows; `'auto'` is `false` where it cannot be had.
    * @default false
    */
-  terminal?: boolean | SizeOptions | undefined;
+  terminal?: boolean | 'auto' | SizeOptions | undefined;
   /**
    * Descriptors above 2 that the command gets under the same numbers. They stay open here. Not on Windows.
    * @default []
@@ -258,6 +258,15 @@ export interface StartOptions<E extends Encoding = TextEncoding> extends Omit<Ex
    * @default end of file at once
    */
   stdin?: 'inherit' | 'pipe' | undefined;
+}
+
+export interface StreamOptions<E extends Encoding = TextEncoding> extends Omit<StartOptions<E>, 'stdout'> {
+  /**
+   * `'pipe'` gives the running command a `stdout` to read, and keeps none of it. A slow reader slows the command, and
+   * destroying the stream stops it.
+   * @default 'capture'
+   */
+  stdout: 'pipe';
 }
 
 export interface SizeOptions {
@@ -297,6 +306,11 @@ export interface ScreenOptions {
    * @default false
    */
   scrollback?: boolean | undefined;
+  /**
+   * Joins the rows that the terminal wrapped.
+   * @default false
+   */
+  unwrap?: boolean | undefined;
 }
 
 export interface CaptureOptions<E extends Encoding = TextEncoding> extends OutputOptions<E> {
@@ -349,4 +363,5 @@ export type PipelineStage =
 /** The arguments of `captureExec` and its kin. */
 export type ExecCall<Options> =
   | [command: string | URL, args?: readonly string[] | undefined, options?: Options | undefined]
-  | [command: string | URL, options: Options];
+  // Without labels it has the shape of a call's own arguments. TypeScript 7 then blames a typo on it, not on `args`.
+  | [string | URL, Options];

@@ -1,4 +1,3 @@
-import { util } from '../base/node.js';
 import { conceal, concealError } from '../output/conceal.js';
 import { unknownOption, wrongValue } from './misuse.js';
 import { exitCodeRange, isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
@@ -56,10 +55,8 @@ export function validateValue(name: string, value: unknown, rule: Rule, hideText
   if (!rule.test(value)) throw wrongValue(name, value, rule.accepts, hideText || rule.secret);
 }
 
-export function validateWait(pattern: unknown, options: unknown, hideText: boolean): WaitForOptions {
-  if (!util.types.isRegExp(pattern) && (typeof pattern !== 'string' || pattern === '')) {
-    throw wrongValue('pattern', pattern, 'a non-empty string or a RegExp', hideText);
-  }
+export function validateWait(pattern: unknown, rule: Rule, options: unknown, hideText: boolean): WaitForOptions {
+  validateValue('pattern', pattern, rule, hideText);
   return validateOptions<WaitForOptions>(options, WAIT_FOR_RULES, hideText);
 }
 

@@ -2,9 +2,10 @@ import { type Codec, filteredCharset } from '../base/bytes.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
+import { keepToLine, Labeller } from './drawing/label.js';
+import { ProgressStripper } from './drawing/progress.js';
+import { QuestionRemover } from './drawing/questions.js';
 import { ByteFilter, type TextFilter } from './text/filter.js';
-import { Labeller } from './text/label.js';
-import { ProgressStripper } from './text/progress.js';
 import { Redactor } from './text/redact.js';
 import { AnsiStripper } from './text/strip.js';
 
@@ -23,6 +24,8 @@ export interface Filters {
   codec: Codec;
   /** Follows `main`. */
   tee: ByteFilter | undefined;
+  /** Before `display`. */
+  questions: ByteFilter | undefined;
   display: ByteFilter | undefined;
 }
 
@@ -31,14 +34,18 @@ export function createFilters(plan: OutputPlan, { tees, display }: Destinations)
   const labellers = (): TextFilter[] => (label === undefined ? [] : [new Labeller(conceal(label, secrets))]);
   const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
   // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
-  const progress = plan.stripProgress ? [...redactors(), new ProgressStripper()] : [];
+  const lastStates = (): TextFilter[] => [...redactors(), new ProgressStripper()];
+  const progress = plan.stripProgress ? lastStates() : [];
+  const withinLine = label === undefined ? [] : [...lastStates(), keepToLine];
   const main = chain(plan.codec, [...progress, ...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
   const codec = main ? { ...plan.codec, charset: filteredCharset(plan.codec.charset) } : plan.codec;
   return {
     main,
     codec,
     tee: tees.length > 0 ? chain(codec, labellers()) : undefined,
-    display: display && chain(plan.codec, [...redactors(), ...labellers()]),
+    // As latin1, so that all other bytes stay as they are, in whatever encoding.
+    questions: display && plan.hidesQuestions ? new ByteFilter('latin1', [new QuestionRemover()]) : undefined,
+    display: display && chain(plan.codec, [...withinLine, ...redactors(), ...labellers()]),
   };
 }
 

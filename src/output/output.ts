@@ -27,7 +27,7 @@ export class Output {
     this.#plan = plan;
     this.#loop = loop;
     this.#events = events;
-    this.#tees = new Tees(plan.teeMode, loop, events);
+    this.#tees = new Tees(plan, loop, events);
   }
 
   /** Throws if a tee cannot be opened; `close` then leaves every file as it was. */
@@ -36,9 +36,12 @@ export class Output {
       const { mode, tees: targets, passThrough } = this.#plan[name];
       if (mode === 'inherit' || mode === 'merged') continue;
       const tees = this.#tees.open(targets);
+      if (mode === 'pipe' && this.#events.outlet) tees.push(this.#events.outlet(() => this.#events.onProgress()));
       const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
       const tap = name === 'stdout' ? this.#events.tap?.(() => this.#events.onProgress()) : undefined;
-      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, tap }, this.#events));
+      // A piped stream is often not text, and is not kept for `waitFor`.
+      const events = mode === 'pipe' ? { ...this.#events, onText: undefined } : this.#events;
+      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, tap }, events));
     }
   }
 

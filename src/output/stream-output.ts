@@ -61,7 +61,10 @@ export class StreamOutput {
   /** Those that get the bytes unchanged. */
   get unfilteredSinks(): Sink[] {
     return this.sinks.filter(
-      (sink) => !(sink === this.display ? this.#filters.display : (this.#filters.main ?? this.#filters.tee)),
+      (sink) =>
+        !(sink === this.display
+          ? (this.#filters.questions ?? this.#filters.display)
+          : (this.#filters.main ?? this.#filters.tee)),
     );
   }
 
@@ -82,7 +85,8 @@ export class StreamOutput {
   write(bytes: Buffer, served?: readonly Sink[]): void {
     if (this.#ended) return;
     this.#tap?.write(bytes);
-    if (this.display && !served?.includes(this.display)) this.#show(this.#filters.display?.push(bytes) ?? bytes);
+    if (this.display && !served?.includes(this.display))
+      this.#filterAndShow(this.#filters.questions?.push(bytes) ?? bytes);
     this.#deliver(this.#filters.main?.push(bytes) ?? bytes, served);
   }
 
@@ -91,6 +95,7 @@ export class StreamOutput {
     if (this.#ended) return;
     this.#ended = true;
     const filters = this.#filters;
+    if (filters.questions) this.#filterAndShow(filters.questions.end());
     if (filters.display) this.#show(filters.display.end());
     if (filters.main) this.#deliver(filters.main.end());
     if (filters.tee) this.#copy(filters.tee.end());
@@ -121,6 +126,10 @@ export class StreamOutput {
       warnings.push({ kind: 'invalid-encoding', stream, message });
     }
     return value;
+  }
+
+  #filterAndShow(bytes: Buffer): void {
+    this.#show(this.#filters.display?.push(bytes) ?? bytes);
   }
 
   #show(bytes: Buffer): void {

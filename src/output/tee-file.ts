@@ -22,8 +22,8 @@ interface Sharing {
 /** The files that calls have open, by identity. On the global object while there are any, for all copies of the library. */
 const OPEN_FILES = Symbol.for('capture-exec.tee-files.v1');
 
-/** Calls that overlap share a file: the first empties it, and all append. */
-export function openTeeFile(path: string, mode: OutputPlan['teeMode']): TeeFile {
+/** Calls that overlap share a file: the first empties it, and all append. A default's that was shared is not emptied again. */
+export function openTeeFile(path: string, { teeMode: mode, defaultTees }: OutputPlan): TeeFile {
   const { descriptor, wasCreated } = openOrCreate(path, mode === 'new');
   const stats = fs.fstatSync(descriptor.fd, { bigint: true });
   const identity = `${stats.dev} ${stats.ino}`;
@@ -31,16 +31,22 @@ export function openTeeFile(path: string, mode: OutputPlan['teeMode']): TeeFile 
   const sharing = all.get(identity) ?? { users: 0, hasBegun: false, wasCreated };
   sharing.users += 1;
   Object.defineProperty(globalThis, OPEN_FILES, { value: all.set(identity, sharing), configurable: true });
+  const asDefault = defaultTees?.get(path) ?? { users: 0, wasShared: false };
+  defaultTees?.set(path, asDefault);
+  const isKept = asDefault.wasShared;
+  asDefault.users += 1;
   return {
     path,
     fd: descriptor.fd,
     begin(): void {
-      const mustEmpty = !sharing.hasBegun && mode === 'overwrite' && stats.isFile() && stats.size > 0;
+      const mustEmpty = !sharing.hasBegun && !isKept && mode === 'overwrite' && stats.isFile() && stats.size > 0;
       sharing.hasBegun = true;
+      asDefault.wasShared ||= asDefault.users > 1;
       // Other threads have lists of their own, but where the host can tell, their descriptors give them away.
       if (mustEmpty && (host().countAlike?.(descriptor.fd) ?? 1) <= sharing.users) empty(descriptor, path);
     },
     close(): void {
+      asDefault.users -= 1;
       if (--sharing.users === 0) all.delete(identity);
       if (all.size === 0) Reflect.deleteProperty(globalThis, OPEN_FILES);
       descriptor.close();

@@ -8,15 +8,15 @@ import { openTeeFile, type TeeFile } from './tee-file.js';
 
 /** The tee targets of one call. Opening changes no existing file: that waits for `commit`, once the work has begun. */
 export class Tees {
-  readonly #mode: OutputPlan['teeMode'];
+  readonly #plan: OutputPlan;
   readonly #loop: Loop;
   readonly #events: OutputEvents;
   /** By target, and for files by identity too, so that two names for one file do not overwrite each other. */
   readonly #sinks = new Map<TeeDestination, Sink>();
   readonly #files: TeeFile[] = [];
 
-  constructor(mode: OutputPlan['teeMode'], loop: Loop, events: OutputEvents) {
-    this.#mode = mode;
+  constructor(plan: OutputPlan, loop: Loop, events: OutputEvents) {
+    this.#plan = plan;
     this.#loop = loop;
     this.#events = events;
   }
@@ -42,7 +42,7 @@ export class Tees {
       this.#sinks.set(target, sink);
       return sink;
     } catch (error) {
-      const isRefused = this.#mode === 'new' && codeOf(error) === 'EEXIST';
+      const isRefused = this.#plan.teeMode === 'new' && codeOf(error) === 'EEXIST';
       throw explained(
         `cannot open ${describe(target)}${isRefused ? ", which teeMode 'new' requires not to exist" : ''}`,
         error,
@@ -63,7 +63,7 @@ export class Tees {
   }
 
   #openPath(path: string): number {
-    const file = openTeeFile(path, this.#mode);
+    const file = openTeeFile(path, this.#plan);
     this.#files.push(file);
     return file.fd;
   }

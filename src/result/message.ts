@@ -1,6 +1,6 @@
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { conceal } from '../output/conceal.js';
-import { stripProgress } from '../output/text/progress.js';
+import { stripProgress } from '../output/drawing/progress.js';
 
 /** Text of which only parts are ever asked for. */
 export interface LongText {

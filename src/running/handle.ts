@@ -1,32 +1,39 @@
 import { asyncEntry, awaitedFrom, type CallSite, syncEntry } from '../base/call-site.js';
-import { codedError, ignore } from '../base/errors.js';
+import { codedError, ignore, withCause } from '../base/errors.js';
 import type { Loop } from '../base/waiting.js';
 import { Run, type RunEvents } from '../exec/run.js';
 import { EventLoop } from '../loop/event-loop.js';
 import type { ExecPlan } from '../options/plan-exec.js';
-import { SIGNAL_NAME } from '../options/rules.js';
+import { PATTERN_OR_CHECK, SIGNAL_NAME } from '../options/rules.js';
 import type { WaitForOptions } from '../options/types.js';
 import { validateValue, validateWait } from '../options/validate.js';
-import { conceal } from '../output/conceal.js';
+import { conceal, concealError } from '../output/conceal.js';
 import { describeExit } from '../result/cause.js';
 import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
 import type { Outcome } from '../result/outcome.js';
 import { type AnyResult, commandLine, settle, toResult } from '../result/result.js';
 import { readLines } from './lines.js';
 import { Transcript } from './transcript.js';
-import type { RunningCommand } from './types.js';
+import type { StartedCommand } from './types.js';
 import { Waiter } from './wait-for.js';
+import { waitUntil } from './wait-until.js';
 
 export interface Running {
-  handle: RunningCommand<string | Buffer, null>;
+  handle: StartedCommand<string | Buffer, null>;
   run: Run;
   loop: Loop;
+  /** As `handle.result` under `throwOnFailure`. */
+  succeeded(): Promise<AnyResult>;
   /** Never rejects. */
   ended: Promise<AnyResult>;
 }
 
 /** What `startExec` and `startTerminal` share. Rejects with an `ExecError` if the command cannot be started. */
-export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEvents['tap']): Promise<Running> {
+export async function startRunning(
+  plan: ExecPlan,
+  site: CallSite,
+  sinks: Pick<RunEvents, 'tap' | 'outlet'>,
+): Promise<Running> {
   const loop = new EventLoop();
   const transcript = new Transcript(plan.output);
   const { secrets } = plan.output;
@@ -42,7 +49,7 @@ export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEven
   const settled = async (throwOnFailure: boolean): Promise<AnyResult> =>
     settle(plan, await ended, await outcome, throwOnFailure);
 
-  const run = new Run(plan, loop, { onEnd, onText: transcript.add.bind(transcript), tap, mayStopLater: true });
+  const run = new Run(plan, loop, { onEnd, onText: transcript.add.bind(transcript), ...sinks, mayStopLater: true });
   if (!run.started) await settled(true);
 
   const result = awaitedFrom(site, () => settled(plan.throwOnFailure));
@@ -52,13 +59,22 @@ export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEven
     await new Promise<void>((onGone) => run.stop({ kind: 'aborted', description: 'was stopped' }, onGone));
     return settled(false);
   };
-  const waitFor = async (pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray> => {
-    const { timeout = Infinity } = validateWait(pattern, options, secrets.length > 0);
-    const found = await waiter.wait(pattern, timeout);
-    if (typeof found !== 'string') return found;
-    const { headline, code } = describeFailedWait(plan, 'print', pattern, found === 'ended' ? await ended : timeout);
+  const failedWait = async (why: 'timeout' | 'ended', timeout: number, wanted: Wanted): Promise<Error> => {
+    const { headline, code } = describeFailedWait(plan, wanted, why === 'ended' ? await ended : timeout);
     const printed = { stdout: transcript.view('stdout'), stderr: transcript.view('stderr') };
-    throw codedError(formatMessage(headline, printed, secrets), code);
+    return codedError(formatMessage(headline, printed, secrets), code);
+  };
+  const waitFor = async (pattern: string | RegExp | (() => unknown), options?: WaitForOptions): Promise<unknown> => {
+    const { timeout = Infinity } = validateWait(pattern, PATTERN_OR_CHECK, options, secrets.length > 0);
+    if (typeof pattern !== 'function') {
+      const found = await waiter.wait(pattern, timeout);
+      if (typeof found !== 'string') return found;
+      throw await failedWait(found, timeout, { verb: 'print', pattern });
+    }
+    const checked = await waitUntil(pattern, timeout, ended, loop);
+    if ('value' in checked) return checked.value;
+    const error = await failedWait(checked.failure, timeout, { verb: 'pass' });
+    throw checked.lastError ? withCause(error, concealError(checked.lastError.cause, secrets)) : error;
   };
 
   const handle: Running['handle'] = {
@@ -67,7 +83,7 @@ export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEven
     stdin: null,
     lines: () => readLines(transcript, transcript.read({ stdout: 0, stderr: 0 })),
     outputSoFar: () => ({ stdout: transcript.view('stdout').slice(0), stderr: transcript.view('stderr').slice(0) }),
-    waitFor: asyncEntry(waitFor),
+    waitFor: asyncEntry(waitFor) as StartedCommand['waitFor'],
     kill: syncEntry((signal: NodeJS.Signals = plan.killSignal) => {
       validateValue('signal', signal, SIGNAL_NAME, secrets.length > 0);
       return run.stages.signal(0, signal);
@@ -77,17 +93,21 @@ export async function startRunning(plan: ExecPlan, site: CallSite, tap?: RunEven
       await stop();
     },
   };
-  return { handle, run, loop, ended };
+  return { handle, run, loop, ended, succeeded: () => awaitedFrom(site, () => settled(true)) };
 }
+
+type Wanted = { verb: 'print' | 'show'; pattern: string | RegExp } | { verb: 'pass'; pattern?: undefined };
 
 /** `ending` is the command's result, or the timeout that passed. */
 export function describeFailedWait(
   plan: ExecPlan,
-  verb: 'print' | 'show',
-  pattern: string | RegExp,
+  { verb, pattern }: Wanted,
   ending: AnyResult | number,
 ): { headline: string; code: string } {
-  const wanted = typeof pattern === 'string' ? JSON.stringify(conceal(pattern, plan.output.secrets)) : String(pattern);
+  const wanted =
+    typeof pattern === 'string'
+      ? JSON.stringify(conceal(pattern, plan.output.secrets))
+      : String(pattern ?? 'the check');
   const command = shortenCommand(commandLine(plan));
   if (typeof ending === 'number') {
     return { headline: `${command} did not ${verb} ${wanted}: timed out after ${ending} ms`, code: 'ERR_WAIT_TIMEOUT' };

@@ -1,29 +1,60 @@
 import type { Writable } from 'node:stream';
 import { awaitedFrom, type CallSite, callSiteOf } from '../base/call-site.js';
+import { ignore } from '../base/errors.js';
 import { streams } from '../base/node.js';
-import { planExec } from '../options/plan-exec.js';
+import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { START_RULES } from '../options/rules.js';
-import type { Encoding, ExecCall, OutputOf, StartOptions } from '../options/types.js';
+import type { Encoding, ExecCall, OutputOf, StartOptions, StreamOptions } from '../options/types.js';
+import type { ExecResult } from '../result/types.js';
 import { startRunning } from './handle.js';
-import type { PipedOptions, RunningCommand } from './types.js';
+import { OutputStream } from './output-stream.js';
+import type { CallWith, PipedOptions, StartedCommand, StreamingCommand } from './types.js';
 
 /** Starts a command and resolves with a handle on it. Rejects with an `ExecError` if it cannot be started. */
 export function startExec<E extends Encoding = 'utf8'>(
-  ...call:
-    | [command: string | URL, args: readonly string[] | undefined, options: PipedOptions<E>]
-    | [command: string | URL, options: PipedOptions<E>]
-): Promise<RunningCommand<OutputOf<E>, Writable>>;
+  ...call: CallWith<StreamOptions<E> & { stdin: 'pipe' }>
+): Promise<StreamingCommand<OutputOf<E>, Writable>>;
+export function startExec<E extends Encoding = 'utf8'>(
+  ...call: CallWith<StreamOptions<E>>
+): Promise<StreamingCommand<OutputOf<E>>>;
+export function startExec<E extends Encoding = 'utf8'>(
+  ...call: CallWith<PipedOptions<E>>
+): Promise<StartedCommand<OutputOf<E>, Writable>>;
 export function startExec<E extends Encoding = 'utf8'>(
   ...call: ExecCall<StartOptions<E>>
-): Promise<RunningCommand<OutputOf<E>>>;
-export async function startExec(...call: unknown[]): Promise<RunningCommand<string | Buffer>> {
+): Promise<StartedCommand<OutputOf<E>>>;
+export async function startExec(...call: unknown[]): Promise<StartedCommand<string | Buffer>> {
   const site = callSiteOf(startExec);
-  return awaitedFrom(site, () => startCommand(call, site));
+  return awaitedFrom(site, () => startCommand(planExec(call, START_RULES), site));
 }
 
-export async function startCommand(call: readonly unknown[], site: CallSite): Promise<RunningCommand<string | Buffer>> {
-  const plan = planExec(call, START_RULES);
-  const stdin = plan.stdin.from === 'handle' ? new streams.PassThrough() : null;
-  const { handle } = await startRunning(stdin ? { ...plan, stdin: { from: 'input', input: stdin } } : plan, site);
+export async function startCommand(given: ExecPlan, site: CallSite): Promise<StartedCommand<string | Buffer>> {
+  const stdin = given.stdin.from === 'handle' ? new streams.PassThrough() : null;
+  const plan: ExecPlan = stdin ? { ...given, stdin: { from: 'input', input: stdin } } : given;
+  const handle =
+    plan.output.stdout.mode === 'pipe' ? await startStreaming(plan, site) : (await startRunning(plan, site, {})).handle;
   return { ...handle, stdin };
+}
+
+async function startStreaming(plan: ExecPlan, site: CallSite): Promise<StreamingCommand<string | Buffer, null>> {
+  const output = new OutputStream();
+  const { handle, run, succeeded } = await startRunning(plan, site, {
+    outlet: (onProgress) => Object.assign(output, { onProgress }),
+  });
+  output.onAbandoned = () =>
+    run.stop({ kind: 'aborted', description: 'was stopped because its stdout was destroyed' }, ignore);
+  const ended = succeeded().then(
+    () => output.end(),
+    (error: Error) => output.end(error),
+  );
+  const stop = (): Promise<ExecResult<string | Buffer>> =>
+    handle.stop().finally(() => ended.then(() => output.dropIfUnread()));
+  return {
+    ...handle,
+    stdout: output.readable,
+    stop,
+    async [Symbol.asyncDispose](): Promise<void> {
+      await stop();
+    },
+  };
 }

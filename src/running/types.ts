@@ -1,4 +1,4 @@
-import type { Writable } from 'node:stream';
+import type { Readable, Writable } from 'node:stream';
 import type { StreamName } from '../base/vocabulary.js';
 import type { Encoding, StartOptions, WaitForOptions } from '../options/types.js';
 import type { ExecResult } from '../result/types.js';
@@ -31,5 +31,38 @@ export interface RunningCommand<
   /** Ends the command and all its descendants, and resolves once they are gone, even under `throwOnFailure`. */
   stop(): Promise<ExecResult<Output>>;
 }
+
+type Falsy = false | 0 | 0n | '' | null | undefined;
+
+/** What `startExec` gives. */
+export interface StartedCommand<
+  Output extends string | Buffer = string,
+  Stdin extends Writable | null = Writable | null,
+> extends RunningCommand<Output, Stdin> {
+  /**
+   * Calls `check` about every 50 ms, one call at a time, until it gives something truthy, and resolves with that. A throw
+   * means "not yet". Rejects on its timeout, or at once if the command ends, with the last throw as `cause`.
+   */
+  waitFor<Value>(check: () => Value, options?: WaitForOptions): Promise<Exclude<Awaited<Value>, Falsy>>;
+  /**
+   * Resolves once the pattern appears on stdout or stderr, with or without escape sequences inside it, after the last
+   * match on that stream. Rejects, showing the output so far, on its timeout or if the command ends first.
+   */
+  waitFor(pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray>;
+}
+
+/** What `startExec` gives under `stdout: 'pipe'`. */
+export interface StreamingCommand<
+  Output extends string | Buffer = string,
+  Stdin extends Writable | null = Writable | null,
+> extends StartedCommand<Output, Stdin> {
+  /** The bytes that a tee would get. It ends only if the command succeeded, and otherwise fails with an `ExecError`. */
+  readonly stdout: Readable;
+}
+
+/** The arguments of a call whose options decide its type, and so cannot be left out. */
+export type CallWith<Options> =
+  | [command: string | URL, args: readonly string[] | undefined, options: Options]
+  | [command: string | URL, options: Options];
 
 export type PipedOptions<E extends Encoding> = StartOptions<E> & { stdin: 'pipe' };

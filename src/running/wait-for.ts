@@ -1,7 +1,7 @@
 import { type Cancel, now } from '../base/clock.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { inSlices, type Loop } from '../base/waiting.js';
-import { Search } from './search.js';
+import { type Found, Search } from './search.js';
 import type { Transcript } from './transcript.js';
 
 export type WaitResult = RegExpExecArray | 'timeout' | 'ended';
@@ -43,11 +43,10 @@ export class Waiter {
         resolve(result);
         return true;
       };
-      const accept = (stream: StreamName, match: RegExpExecArray | null): boolean => {
-        if (match === null) return false;
-        const end = searches[stream].end - (match.input.length - match.index - match[0].length);
-        this.#resumeAt[stream] = Math.max(this.#resumeAt[stream], end);
-        return finish(match);
+      const accept = (stream: StreamName, found: Found | undefined): boolean => {
+        if (found === undefined) return false;
+        this.#resumeAt[stream] = Math.max(this.#resumeAt[stream], found.end);
+        return finish(found.match);
       };
       const searchAll = (): boolean => {
         const began = now();

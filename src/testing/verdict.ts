@@ -39,9 +39,17 @@ function verdict(result: Result, pass: boolean, expectation: string): Verdict {
       : headline.startsWith(`${command} `)
         ? `it${headline.slice(command.length)}`
         : headline;
-    return formatMessage(`Expected ${command} ${pass ? 'not ' : ''}to ${expectation}, but ${actual}`, result);
+    return formatMessage(
+      `Expected ${command} ${pass ? 'not ' : ''}to ${expectation}, but ${actual}${uncountedCode(result)}`,
+      result,
+    );
   };
   return { pass, message };
+}
+
+function uncountedCode({ failure, exitCode }: Result): string {
+  if (failure === null || failure.kind === 'exit-code' || exitCode === null) return '';
+  return `. Its exit code was ${exitCode}, which does not count after that; to accept it, look at result.exitCode`;
 }
 
 function asResult(received: unknown): Result {

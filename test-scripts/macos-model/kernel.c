@@ -116,7 +116,7 @@ int execvp(const char *file, char *const arguments[]) {
 
 // These take the numbers and layouts of macOS. pose.cjs gives them to the library in place of Linux's own.
 
-enum { DARWIN_F_DUPFD_CLOEXEC = 67 };
+enum { DARWIN_F_DUPFD_CLOEXEC = 67, DARWIN_ICANON = 0x100 };
 #define DARWIN_TIOCSWINSZ 0x80087467UL
 
 int darwin_fcntl(int fd, int command, int argument) {
@@ -132,12 +132,13 @@ int darwin_ioctl(int fd, unsigned long request, void *argument) {
   return -1;
 }
 
-// Its struct termios begins with the flags for input and for output, 64 bits each.
+// Its struct termios begins with the flags for input, output, control and local modes, 64 bits each.
 int darwin_tcgetattr(int fd, uint64_t *flags) {
   struct termios modes;
   if (tcgetattr(fd, &modes) != 0) return -1;
   flags[0] = modes.c_iflag;
   flags[1] = modes.c_oflag;
+  flags[3] = modes.c_lflag & ICANON ? DARWIN_ICANON : 0;
   return 0;
 }
 

@@ -38,6 +38,11 @@ test.runIf(!hasKoffi)('without koffi there are no terminals, and nothing starts'
   expect(read(tee)).toBe('precious');
 });
 
+test.each(forms)("$name: 'auto' gives a terminal where there are terminals", async ({ run }) => {
+  const { stdout } = await run(...sh('[ -t 1 ] && echo terminal || echo pipe'), { terminal: 'auto' });
+  expect(stdout).toBe(hasKoffi ? 'terminal\n' : 'pipe\n');
+});
+
 describe.runIf(hasKoffi).each(forms)('$name', ({ run: plain, sync, launcher }) => {
   const run = (command, args = [], options = {}) => plain(command, args, { terminal: true, ...options });
   const inCaller = (call, options, shellLine?) =>
@@ -101,6 +106,21 @@ describe.runIf(hasKoffi).each(forms)('$name', ({ run: plain, sync, launcher }) =
     expect((await run(...show, { terminal: { columns: 132 }, env })).stdout).toBe('24 132\ndumb less cat\n');
     const onReal = `set -- sh ${scratchFile('stty rows 50 cols 99; TERM=dumb "$@"')} "$@"; ${ON_TERMINAL}`;
     expect((await inCaller(show, { passThrough: true }, onReal)).report.stdout).toBe('50 99\nxterm-256color cat cat\n');
+  });
+
+  test("the caller's COLUMNS and LINES do not hide the size, and env wins", async () => {
+    const size = (env?) =>
+      inCaller(sh('tput cols; tput lines'), { terminal: { columns: 120 }, env }, 'COLUMNS=33 LINES=7 "$@"');
+    expect([(await size()).report.stdout, (await size({ COLUMNS: '50' })).report.stdout]).toEqual([
+      '120\n24\n',
+      '50\n24\n',
+    ]);
+  });
+
+  test("a program's questions are in the result, and not on the user's terminal, which would answer", async () => {
+    const text = 'a\x1b]11;?\x07b\x1b[6n\x1b[c\x1b[31mc\x1bP+q544e\x1b\\\x1b]0;title\x07\n';
+    const { stdout, report } = await inCaller(['printf', ['%s', text]], { passThrough: true });
+    expect([stdout, report.stdout]).toEqual(['ab\x1b[31mc\x1b]0;title\x07\n', text]);
   });
 
   test('the process group and /dev/tty stay those of the caller', async () => {

@@ -1,6 +1,7 @@
+import fs from 'node:fs';
 import * as library from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { hasKoffi, launchers, scratch, scratchFile, sh } from '../support/index.js';
+import { hasGcc, hasKoffi, launchers, read, scratch, scratchFile, sh } from '../support/index.js';
 
 const { withDefaults, wrapCommand, ExecError } = library;
 
@@ -13,6 +14,17 @@ test('defaults are validated at once', () => {
   expect(() => withDefaults({ timout: 5 })).toThrow(/Did you mean "timeout"/);
   expect(() => withDefaults({ merge: true }).withDefaults({ stderr: 'inherit' })).toThrow(/contradicts/);
   expect(() => wrapCommand('git', [1])).toThrow(/args\[0\]/);
+});
+
+test('a tagged template of several words is refused by every function', async () => {
+  const refusal = { code: 'ERR_INVALID_OPTION', message: expect.stringContaining('Pass a list') };
+  const git = wrapCommand('git');
+  const tags = [git, git.sync, git.start, ...Object.values(withDefaults({})), library.captureExec, library.qxx];
+  for (const tag of tags) {
+    await expect((async () => tag`status --short`)()).rejects.toMatchObject(refusal);
+    await expect((async () => tag`log ${'main'}`)()).rejects.toMatchObject(refusal);
+  }
+  expect((await git`--version`).stdout).toMatch(/^git version/);
 });
 
 describe.each(launchers)('%s', (launcher) => {
@@ -51,6 +63,28 @@ describe.each(launchers)('%s', (launcher) => {
     });
     expect((await captureExec('cat')).stdout).toBe(Buffer.from('default').toString('hex'));
     await expect(captureExec('cat', { timeout: 'one' })).rejects.toThrow(/"timeout": got a string/);
+  });
+
+  test.skipIf(!hasGcc)('a default tee keeps all of gcc over 50 files in batches of 4', async () => {
+    const [cwd, tee] = [scratch(), scratchFile('an earlier run\n')];
+    const gcc = withDefaults({ launcher, cwd, tee }).wrapCommand('gcc', ['-fsyntax-only']);
+    const files = Array.from({ length: 50 }, (_, index) => `${index}.c`);
+    for (const file of files) fs.writeFileSync(`${cwd}/${file}`, '#warning noted\n');
+    for (let from = 0; from < 50; from += 4) await Promise.all(files.slice(from, from + 4).map((file) => gcc([file])));
+    expect(
+      read(tee)
+        .match(/^\d+\.c|earlier/gm)
+        .sort(),
+    ).toEqual(files.sort());
+  });
+
+  test("a default tee that was never shared, and a call's own, start afresh", async () => {
+    const [tee, own] = [scratchFile(), scratchFile()];
+    const say = wrapCommand('echo', { launcher, tee });
+    for (const word of ['a', 'b']) await say([word]);
+    await Promise.all([say(['c'], { tee: own }), say(['d'], { tee: own })]);
+    await say(['e'], { tee: own });
+    expect([read(tee), read(own)]).toEqual(['b\n', 'e\n']);
   });
 
   test('a wrapped command puts its own arguments first, in each form', async () => {

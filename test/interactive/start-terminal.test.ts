@@ -199,6 +199,25 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     await expect(app.waitForScreen('never')).rejects.toMatchObject({ code: 'ERR_COMMAND_ENDED' });
   });
 
+  test('a wait matches across wrapped rows, and the blanks before the cursor', async () => {
+    const path = `/tmp/${'folder/'.repeat(12)}file`;
+    await using app = await start(...sh('echo "Wrote $1"; echo next; printf "Password: "; read x', path));
+    await app.waitForScreen('Password: ');
+    expect((await app.waitForScreen(/Wrote (\S+file)$/m))[1]).toBe(path);
+    await app.waitForScreen(/Password:$/);
+    expect([(await app.screen()).split('\n').length, await app.screen({ unwrap: true })]).toEqual([
+      4,
+      `Wrote ${path}\nnext\nPassword:`,
+    ]);
+    await expect(app.waitForScreen('filenext', { timeout: 20 })).rejects.toMatchObject({ code: 'ERR_WAIT_TIMEOUT' });
+  });
+
+  test('a blank or a wide character at the end of a row survives unwrapping', async () => {
+    const app = await start('printf', ['abcd efg\nabcd日本'], { columns: 5 });
+    await app.result;
+    expect(await app.screen({ unwrap: true })).toBe('abcd efg\nabcd日本');
+  });
+
   test('no other command inherits the terminal, and a terminated worker gives it back', async () => {
     await using app = await start(...sh('echo ready; read line'));
     await app.waitFor('ready');

@@ -29,7 +29,7 @@ const OUTPUT_MISUSES = [
   [{ stdio: 'inherit' }, /"stdin", "stdout" and "stderr"/],
   [{ label: 'two\nlines' }, /"label".*without control characters/],
   [{ merge: 'yes' }, /"merge": got 'yes', expected true or false/],
-  [{ stdout: 'pipe' }, /"stdout": got 'pipe', expected 'capture', 'inherit' or 'discard'/],
+  [{ stdout: 'ignore' }, /"stdout": got 'ignore', expected 'capture', 'inherit'.* 'discard'/],
   [{ stderr: null }, /"stderr": got null/],
   [{ passThrough: 'both' }, /"passThrough": got 'both'/],
   [{ tee: '' }, /"tee": got '', expected a path/],

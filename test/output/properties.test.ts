@@ -1,66 +1,8 @@
 import fc from 'fast-check';
 import stripAnsi from 'strip-ansi';
 import { expect, test } from 'vitest';
-import { createEmulator } from '../../src/interactive/emulator.js';
-import { planOutput } from '../../src/options/plan-output.js';
-import { StreamOutput } from '../../src/output/stream-output.js';
 import { Redactor } from '../../src/output/text/redact.js';
-
-const check = (...parts) => fc.assert(fc.property(...parts), { seed: 20_261, numRuns: 1500 });
-
-const cuts = fc.array(fc.integer({ min: 1, max: 6 }), { minLength: 1, maxLength: 8 });
-const textOf = (pieces, size = {}) =>
-  fc.array(fc.constantFrom(...pieces), { maxLength: 30, size: 'max', ...size }).map((each) => each.join(''));
-const ESCAPES = [
-  '\x1b',
-  '\x1b[',
-  '\x1b]',
-  '\x1b\\',
-  '\x1bP',
-  '\x1b[31m',
-  '\x07',
-  '\x9b',
-  '\x9c',
-  '\x9d',
-  '0',
-  ';',
-  'm',
-  'R',
-  '(',
-  ' ',
-  'a',
-  '\r',
-  '\n',
-  'é',
-  '😀',
-];
-const anyBytes = fc.oneof(
-  fc.uint8Array({ maxLength: 40, size: 'max' }),
-  textOf(ESCAPES).map((text) => Buffer.from(text)),
-  textOf([...'\xe2\x82\xac\xf0\x9f\xed\xa0\xc0\xd8\xdc\x00\x1b[m\n']).map((text) => Buffer.from(text, 'latin1')),
-);
-
-/** Sends bytes through the real output code, in chunks of the given sizes, and returns what each destination got. */
-function through(bytes, options, sizes = [Infinity]) {
-  const [tee, display, lines, warnings] = [[], [], [], []];
-  const sink = (chunks) => ({ write: (chunk) => chunks.push(Buffer.from(chunk)) });
-  const plan = planOutput({ ...options, onLine: (line) => lines.push(line) });
-  const output = new StreamOutput(
-    'stdout',
-    plan,
-    { tees: [sink(tee)], display: sink(display) },
-    { faults: { onOverflow() {}, onThrow: expect.unreachable } },
-  );
-  for (let at = 0, turn = 0; at < bytes.length; turn += 1) {
-    const chunk = Buffer.from(bytes.subarray(at, at + sizes[turn % sizes.length]));
-    output.write(chunk);
-    at += chunk.length;
-    // As the next read would.
-    chunk.fill(0x21);
-  }
-  output.end();
-  return { value: output.result(warnings), warnings, lines, tee: Buffer.concat(tee), display: Buffer.concat(display) };
-}
+import { anyBytes, check, cuts, ESCAPES, textOf, through } from '../support/chunks.js';
 
 test.each([
   'utf8',
@@ -115,66 +57,6 @@ test('a sequence too long to be one is text, wherever it is cut', () => {
       expect(through(bytes, { stripAnsi: true }, sizes).value.length + 2).toBe(expected);
     }
   }
-});
-
-const REDRAWS = [
-  '\r',
-  '\n',
-  '\b',
-  '\x1b[K',
-  '\x1b[2K',
-  '\x1b[3G',
-  '\x1b[31m',
-  '\x1b[0m',
-  'a',
-  'bc',
-  ' ',
-  'é',
-  '日',
-  '🚀',
-  'e\u0301',
-];
-
-test('stripProgress gives the same wherever the chunks are cut', () => {
-  check(
-    fc.oneof(
-      anyBytes,
-      textOf(REDRAWS).map((text) => Buffer.from(text)),
-    ),
-    cuts,
-    fc.boolean(),
-    (bytes, sizes, strip) => {
-      const options = { stripProgress: true, stripAnsi: strip };
-      expect(through(bytes, options, sizes)).toEqual(through(bytes, options));
-    },
-  );
-});
-
-test('stripProgress keeps what a real terminal emulator shows', async () => {
-  const property = fc.asyncProperty(textOf(REDRAWS.filter((piece) => piece !== '\n')), async (text) => {
-    const terminal = createEmulator({ columns: 200, rows: 2 });
-    await new Promise((resolve) => terminal.write(text, resolve));
-    const { value } = through(Buffer.from(text), { stripProgress: true, stripAnsi: true });
-    expect(value.trimEnd()).toBe(terminal.buffer.active.getLine(0).translateToString().trimEnd());
-  });
-  await fc.assert(property, { seed: 20_261, numRuns: 300 });
-});
-
-test.each([
-  ['10%\r20%\r\n', '20%\r\n'],
-  ['plain \x1b[1mbold\x1b[m\x1b[K\r\n', 'plain \x1b[1mbold\x1b[m\x1b[K\r\n'],
-  ['\x1b[33mwait\x1b[0m\r\x1b[K\x1b[32mok\x1b[0m\n', '\x1b[32mok\x1b[0m\n'],
-  ['Loading 50%\r完成 ✅    \n', '完成 ✅    \n'],
-  ['日本語\rabc\n', 'abc 語\n'],
-  ['12345\rที่\n', 'ที่2345\n'],
-  ['50%\r\x1b[Kname\tvalue\n', 'name\tvalue\n'],
-  ['a\tb\rxyz\n', 'xyz     b\n'],
-  ['0123456789\ra\tb\n', 'a1234567b9\n'],
-  [`${'99%\r'.repeat(1e5)}done\n`, 'done\n'],
-  [`${'x'.repeat(2e5)}\n`, `${'x'.repeat(2e5)}\n`],
-])('stripProgress, case %#', (text, expected) => {
-  for (const sizes of [[Infinity], [4097]])
-    expect(through(Buffer.from(text), { stripProgress: true }, sizes).value).toBe(expected);
 });
 
 test('a redraw does not uncover part of a secret', () => {

@@ -44,6 +44,12 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect([stdout, read(tee), value.stdout]).toEqual([labelled, labelled, text]);
   });
 
+  test('under a label, pass-through shows a line in its last state, and touches no other', async () => {
+    const text = '10%\r100%\n\x1b[2J\x1b[3J\x1b[Hwatching\n\x1bc\x1b[?25l\x1b[1A\x1b[2Kagain\n';
+    const { stdout, value } = await capture(() => run('printf', ['%s', text], { label: 'job', passThrough: true }));
+    expect([stdout, value.stdout]).toEqual(['[job] 100%\n[job] watching\n[job] again\n', text]);
+  });
+
   test('an endless line is passed on in pieces', async () => {
     const tee = scratchFile();
     await run(...sh('yes é | tr -d "\\n" | head -c 200000'), { label: 'x', tee });

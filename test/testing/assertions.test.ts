@@ -1,5 +1,5 @@
 import { AssertionError } from 'node:assert';
-import { assertExit, captureExec, capturePipeline } from 'capture-exec';
+import { assertExit, captureExec, capturePipeline, startExec } from 'capture-exec';
 import { matchers } from 'capture-exec/matchers';
 import { expect, test } from 'vitest';
 import { sh } from '../support/index.js';
@@ -32,6 +32,14 @@ test('exit code 0 after a timeout satisfies nothing', async () => {
   expect(result.exitCode).toBe(0);
   expect(() => assertExit(result)).toThrow(/but it timed out/);
   expect(result).not.toExitWith(0);
+});
+
+test('after stop, it says that the code was 0 and did not count', async () => {
+  const server = await startExec(...sh('trap "exit 0" TERM; echo ready; while :; do :; done'));
+  await server.waitFor('ready');
+  await expect(server.stop().then(assertExit)).rejects.toThrow(
+    /was stopped.*Its exit code was 0, which does not count/,
+  );
 });
 
 test('names a failed start, and the stage of a pipeline', async () => {

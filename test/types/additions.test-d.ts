@@ -1,11 +1,15 @@
-import type { Writable } from 'node:stream';
-import { expectError, expectType } from 'tsd';
+import type { Readable, Writable } from 'node:stream';
+import { expectAssignable, expectError, expectType } from 'tsd';
 import {
   assertExit,
   captureExec,
   captureMain,
+  type Runner,
+  type RunningCommand,
+  type RunningTerminal,
   startExec,
   startTerminal,
+  type WrappedCommand,
   withDefaults,
   wrapCommand,
 } from '../../dist/esm/index.js';
@@ -45,3 +49,27 @@ assertExit(await captureMain((args) => expectType<string[]>(args), ['--help'], {
 expectType<Buffer>((await captureMain(async () => {}, { encoding: 'buffer' })).stdout);
 await captureMain(() => {}, { drainTimeout: Infinity });
 expectError(captureMain(() => {}, { killSignal: 'SIGINT' }));
+
+const server = await startExec('vite');
+expectType<Response>(await server.waitFor(async () => (await fetch('/').catch(() => undefined)) ?? false));
+expectType<RegExpExecArray>(await server.waitFor(/port (\d+)/, { timeout: 5 }));
+expectError(server.stdout);
+expectType<Readable>((await startExec('pg_dump', ['shop'], { stdout: 'pipe' })).stdout);
+expectType<Readable>((await git.start({ stdout: 'pipe' })).stdout);
+expectType<Writable>((await text.startExec('cat', { stdin: 'pipe', stdout: 'pipe' })).stdin);
+expectError(captureExec('pg_dump', { stdout: 'pipe' }));
+await captureExec('gcc', { terminal: 'auto' });
+
+const editor = await startTerminal('vi');
+expectType<string>(await editor.screen({ unwrap: true }));
+expectType<number>(await editor.waitFor(() => 5));
+expectType<'ArrowDown'>({} as Extract<Parameters<typeof editor.press>[number], 'ArrowDown'>);
+await editor.press('Enter', 'Control+C', String(5));
+
+// What users wrote as stand-ins, before there were these additions, is still accepted.
+declare const waitForPattern: (pattern: string | RegExp) => Promise<RegExpExecArray>;
+const standIn: RunningCommand = { ...server, waitFor: waitForPattern };
+expectAssignable<Runner['startExec']>(async () => standIn as never);
+expectAssignable<Runner>(text);
+expectAssignable<WrappedCommand>(git);
+expectAssignable<RunningTerminal>(editor);

@@ -18,6 +18,13 @@ export const procTable: ProcessTable = {
       if (entry && Number(entry.started) >= earliest) yield entry;
     }
   },
+  isGroupBusy(group: number): boolean {
+    const members = numbersIn('/proc')?.filter((pid) => Number(statFields(pid)?.[2]) === group) ?? [];
+    const threads = members.flatMap(
+      (pid) => numbersIn(`/proc/${pid}/task`)?.map((thread) => `${pid}/task/${thread}`) ?? [],
+    );
+    return threads.some((thread) => ['R', 'D'].includes(statFields(thread)?.[0] ?? ''));
+  },
   variableOf(pid: number, name: string): string | undefined {
     const assignments = `\0${readProcFile(`/proc/${pid}/environ`) ?? ''}\0`;
     const at = assignments.indexOf(`\0${name}=`);
@@ -58,15 +65,19 @@ export function targetOf(pid: number, fd: number): string | undefined {
 
 /** `undefined` if we may not look. */
 export function descriptorsOf(pid: number): number[] | undefined {
+  return numbersIn(`/proc/${pid}/fd`);
+}
+
+function numbersIn(folder: string): number[] | undefined {
   try {
-    return fs.readdirSync(`/proc/${pid}/fd`).map(Number);
+    return fs.readdirSync(folder).map(Number).filter(Number.isInteger);
   } catch {
     return undefined;
   }
 }
 
 /** Fields 3 onwards of proc_pid_stat(5). The name before them may itself hold spaces and parentheses. */
-export function statFields(pid: number): string[] | undefined {
+export function statFields(pid: number | string): string[] | undefined {
   const stat = readProcFile(`/proc/${pid}/stat`);
   return stat ? stat.slice(stat.lastIndexOf(')') + 2).split(' ', 20) : undefined;
 }

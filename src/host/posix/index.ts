@@ -49,6 +49,7 @@ export function posixHost(): Host & { trees: ScannedTrees } {
     reportsEndOfFifo: false,
     watchesTerminals: false,
     descriptorControl: (feature) => controlDescriptors(requireLibc(feature)),
+    hasTerminals: () => availableLibc() !== undefined,
     openTerminal: (feature, settings) => openPseudoTerminal(requireLibc(feature), settings),
     sendSignal: trySignal,
     raise: (signal) => trySignal(process.pid, signal),

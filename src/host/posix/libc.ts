@@ -16,18 +16,20 @@ const ANY_EVENT = 0xffff;
 export interface SystemValues {
   F_DUPFD_CLOEXEC: number;
   TIOCSWINSZ: number;
-  /** Where `c_oflag` is in a `struct termios`. */
-  outputFlagsOffset: number;
+  ICANON: number;
+  /** A `struct termios` begins with the flags for input, output, control and local modes, each of this many bytes. */
+  flagsSize: number;
   /** O_CLOEXEC, where there is a `pipe2` that takes it. */
   pipe2Flags?: number;
 }
 
 const SYSTEMS: Partial<Record<NodeJS.Platform, SystemValues>> = {
-  linux: { F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, outputFlagsOffset: 4, pipe2Flags: 0x8_0000 },
+  linux: { F_DUPFD_CLOEXEC: 1030, TIOCSWINSZ: 0x5414, ICANON: 0x2, flagsSize: 4, pipe2Flags: 0x8_0000 },
   darwin: {
     F_DUPFD_CLOEXEC: 67,
     TIOCSWINSZ: 0x8008_7467,
-    outputFlagsOffset: 8,
+    ICANON: 0x100,
+    flagsSize: 8,
   },
 };
 

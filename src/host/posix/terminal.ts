@@ -3,11 +3,16 @@ import { codeOf, explained } from '../../base/errors.js';
 import { fs, os } from '../../base/node.js';
 import type { TerminalSettings, TerminalSize } from '../../base/vocabulary.js';
 import type { PseudoTerminal } from '../host.js';
+import { findProcessTable } from '../process-table.js';
 import { type Libc, POSIX, pollDescriptors } from './libc.js';
 
 const OPOST = 1;
 const IUTF8 = 0x4000;
 const TCSANOW = 0;
+
+/** Places among the flags of a `struct termios`. */
+const OUTPUT_FLAGS = 1;
+const LOCAL_FLAGS = 3;
 
 /** More than either system needs for a `struct termios`, or for a terminal's name. */
 const ROOM = 128;
@@ -51,13 +56,17 @@ function unlock(libc: Libc, master: number): string {
 
 /** Where there is a keyboard, Backspace takes back a whole character. Where there is none, LF stays LF. */
 function setModes(libc: Libc, fd: number, { isInteractive }: TerminalSettings): void {
-  // A `struct termios`, which begins with the flags for input.
-  const modes = new Int32Array(new ArrayBuffer(ROOM));
-  const output = libc.system.outputFlagsOffset / modes.BYTES_PER_ELEMENT;
-  call(libc, 'int tcgetattr(int, void *)', fd, modes);
-  if (isInteractive) modes[0] = (modes[0] as number) | IUTF8;
-  else modes[output] = (modes[output] as number) & ~OPOST;
+  const modes = modesOf(libc, fd);
+  const output = OUTPUT_FLAGS * libc.system.flagsSize;
+  if (isInteractive) modes.writeInt32LE(modes.readInt32LE(0) | IUTF8, 0);
+  else modes.writeInt32LE(modes.readInt32LE(output) & ~OPOST, output);
   call(libc, 'int tcsetattr(int, int, void *)', fd, TCSANOW, modes);
+}
+
+function modesOf(libc: Libc, fd: number): Buffer {
+  const modes = Buffer.alloc(ROOM);
+  call(libc, 'int tcgetattr(int, void *)', fd, modes);
+  return modes;
 }
 
 class Terminal implements PseudoTerminal {
@@ -95,7 +104,30 @@ class Terminal implements PseudoTerminal {
   }
 
   hasForeground(): boolean {
-    return this.#libc.bind<(fd: number) => number>('int tcgetpgrp(int)')(this.read.fd) > 0;
+    return this.#foregroundGroup() > 0;
+  }
+
+  isForegroundBusy(): boolean {
+    const group = this.#foregroundGroup();
+    try {
+      return group > 0 && findProcessTable().isGroupBusy(group);
+    } catch {
+      return false;
+    }
+  }
+
+  isRaw(): boolean {
+    const { flagsSize, ICANON } = this.#libc.system;
+    try {
+      return (modesOf(this.#libc, this.read.fd).readInt32LE(LOCAL_FLAGS * flagsSize) & ICANON) === 0;
+    } catch {
+      // macOS revokes a terminal when its program exits.
+      return false;
+    }
+  }
+
+  #foregroundGroup(): number {
+    return this.#libc.bind<(fd: number) => number>('int tcgetpgrp(int)')(this.read.fd);
   }
 }
 

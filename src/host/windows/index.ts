@@ -19,6 +19,7 @@ export function windowsHost(): Host {
     reportsEndOfFifo: true,
     watchesTerminals: false,
     descriptorControl: refuseOnWindows,
+    hasTerminals: () => false,
     openTerminal: refuseOnWindows,
     sendSignal: (pid) => trySignal(pid, 'SIGKILL'),
     raise: (signal) => trySignal(process.pid, signal === 'SIGHUP' ? 'SIGINT' : signal),

@@ -46,3 +46,17 @@ export function withoutUnfinished(text: string): string {
   const [unfinished] = /(?:\r|\x1b\[?[ -?]{0,32}|[\ud800-\udbff])?$/.exec(text.slice(-40)) as RegExpExecArray;
   return text.slice(0, text.length - unfinished.length);
 }
+
+/** An escape sequence, or at the end of the text the beginning of one. For whole text, as `EscapeTracker` is for a stream. */
+export const SEQUENCE =
+  /(?:\x1b\[|\x9b)[0-?]*[ -/]*(?:[@-~]|$)|\x1b[\]PX^_k][^\x07\x1b\x9c\n]*(?:\x07|\x9c|\x1b\\)?|\x1b[ -/]*(?:[0-~]|$)|[\x0e\x0f]/g;
+
+/** The index in `text` just past the first `count` characters that are not part of a sequence. */
+export function indexAfterVisible(text: string, count: number): number {
+  let index = count;
+  for (const sequence of text.matchAll(SEQUENCE)) {
+    if (sequence.index >= index) break;
+    index += sequence[0].length;
+  }
+  return index;
+}

@@ -1,8 +1,6 @@
 import { columnsOf } from './columns.js';
 import { RESET, sgrAfter } from './sgr.js';
 
-const TOKEN = /\x1b\[([0-?]*)[ -/]*([@-~])|\x1b\][^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-~]|([^\0-\x1f]+)|./gs;
-
 /** A move past the text goes no further, or a few bytes could ask for any amount of memory. */
 const FARTHEST_COLUMN = 65_536;
 const TAB_STOP = 8;
@@ -10,26 +8,8 @@ const TAB_STOP = 8;
 /** In the later columns of a wide character or a tab. */
 const COVERED = '';
 
-/** What a terminal would show of one line, and the column that its cursor would be in. */
-export function draw(line: string): { text: string; cursor: number } {
-  const row = new Row();
-  for (const [token, parameter, command, text] of line.matchAll(TOKEN)) {
-    const count = Number(parameter) || 0;
-    if (text) for (const character of text) row.print(character);
-    else if (token === '\r') row.moveTo(0);
-    else if (token === '\b') row.moveTo(row.cursor - 1);
-    else if (token === '\t') row.tab();
-    else if (command === 'G') row.moveTo(count - 1);
-    else if (command === 'C') row.moveTo(row.cursor + (count || 1));
-    else if (command === 'D') row.moveTo(row.cursor - (count || 1));
-    else if (command === 'K' && count === 1) row.eraseToCursor();
-    else if (command === 'K' || command === 'J') row.eraseFrom(count === 0 ? row.cursor : 0);
-    else if (command === 'm') row.colour(token);
-  }
-  return { text: row.text(), cursor: row.cursor };
-}
-
-class Row {
+/** One row of a terminal, as wide as it needs to be. */
+export class Row {
   cursor = 0;
   readonly #cells: (string | undefined)[] = [];
   /** The colours of each cell. */
@@ -61,6 +41,19 @@ class Row {
 
   eraseFrom(column: number): void {
     this.#cells.length = Math.min(this.#cells.length, column);
+  }
+
+  /** Blanks cells from the cursor on. */
+  erase(count: number): void {
+    this.#cells.fill(undefined, this.cursor, this.cursor + count);
+  }
+
+  /** Takes cells out at the cursor, and puts blank ones in. The rest of the row moves. */
+  splice(removed: number, blanks: number): void {
+    if (this.cursor >= this.#cells.length) return;
+    const count = Math.min(blanks, Math.max(FARTHEST_COLUMN - this.#cells.length, 0));
+    this.#cells.splice(this.cursor, removed, ...new Array<undefined>(count));
+    this.#sgrs.splice(this.cursor, removed, ...new Array<string>(count));
   }
 
   colour(code: string): void {

@@ -1,9 +1,21 @@
-import { withoutUnfinished } from './escapes.js';
-import type { TextFilter } from './filter.js';
+import { SEQUENCE, withoutUnfinished } from '../text/escapes.js';
+import type { TextFilter } from '../text/filter.js';
 import { RESET, sgrAfter } from './sgr.js';
 
 /** An endless line is passed on in pieces of this many characters, each as a line of its own. */
 const LONGEST_PIECE = 16_384;
+
+/** Colours and links. */
+const HARMLESS = /^\x1b(?:\[[\d;:]*m|\]8;.*(?:\x07|\x1b\\))$/;
+const SEQUENCE_OR_CONTROL = new RegExp(
+  `${SEQUENCE.source}|\\r(?!\\n)|[\\x00-\\x06\\x08\\x0b\\x0c\\x0e-\\x1f\\x80-\\x9f]`,
+  'g',
+);
+
+/** Leaves out whatever could move the cursor, erase, or change the terminal for other jobs. It takes whole lines. */
+export const keepToLine: TextFilter = {
+  push: (text) => text.replace(SEQUENCE_OR_CONTROL, (found) => (HARMLESS.test(found) ? found : '')),
+};
 
 /** Gives whole lines only, each with a label. A colour ends with its line, and begins again after the next label. */
 export class Labeller implements TextFilter {

@@ -1,12 +1,9 @@
-import { draw } from './draw.js';
-import { withoutUnfinished } from './escapes.js';
-import type { TextFilter } from './filter.js';
+import { withoutUnfinished } from '../text/escapes.js';
+import type { TextFilter } from '../text/filter.js';
+import { draw, REDRAW } from './draw.js';
 
 /** An unfinished line is drawn whenever it has grown this long, so that endless progress takes no more memory. */
 const FOLD_AT = 65_536;
-
-/** A CR, a backspace, a move along the line, or an erasure that reaches left of the cursor. */
-const REDRAW = /\r|\x08|\x1b\[\d*[DG]|\x1b\[[12]K/;
 
 /** Keeps, of a line that was redrawn, what a terminal would show at last. A line is held back until it ends. */
 export class ProgressStripper implements TextFilter {

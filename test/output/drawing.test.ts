@@ -1,0 +1,111 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { createEmulator } from '../../src/interactive/emulator.js';
+import { anyBytes, check, cuts, textOf, through } from '../support/chunks.js';
+
+const sequence = (rest) => `\x1b${rest}`;
+
+async function rowsAfter(text) {
+  const terminal = createEmulator({ columns: 200, rows: 40 });
+  await new Promise((resolve) => terminal.write(text, resolve));
+  return Array.from({ length: 40 }, (_, y) => terminal.buffer.active.getLine(y).translateToString().trimEnd());
+}
+
+/** What progress bars and spinners do within their line. */
+const REDRAWS = [
+  '\r',
+  '\n',
+  '\b',
+  '\x1b[K',
+  '\x1b[2K',
+  ...['[1K', '[0K', '[G', '[0G', '[3G', '[5`', '[D', '[2D', '[1000D', '[C', '[3C', '[2X', '[P', '[2@', '[J', '[0J'].map(
+    sequence,
+  ),
+  ...['7', '8', '[s', '[u', '[?25l', '[?25h', '[?7l', '[?2026h', ']9;4;1;50\x07', ']0;title\x07'].map(sequence),
+  '\x1b[31m',
+  '\x1b[0m',
+  'a',
+  'bc',
+  ' ',
+  'é',
+  '日',
+  '🚀',
+  'e\u0301',
+];
+
+test('stripProgress gives the same wherever the chunks are cut', () => {
+  check(
+    fc.oneof(
+      anyBytes,
+      textOf(REDRAWS).map((text) => Buffer.from(text)),
+    ),
+    cuts,
+    fc.boolean(),
+    (bytes, sizes, strip) => {
+      const options = { stripProgress: true, stripAnsi: strip };
+      expect(through(bytes, options, sizes)).toEqual(through(bytes, options));
+    },
+  );
+});
+
+test('stripProgress keeps what a real terminal emulator shows', async () => {
+  const property = fc.asyncProperty(textOf(REDRAWS.filter((piece) => piece !== '\n')), async (text) => {
+    const { value } = through(Buffer.from(text), { stripProgress: true, stripAnsi: true });
+    expect(value.trimEnd()).toBe((await rowsAfter(text))[0]);
+  });
+  await fc.assert(property, { seed: 20_261, numRuns: 600 });
+});
+
+test.each([
+  ['10%\r20%\r\n', '20%\r\n'],
+  ['plain \x1b[1mbold\x1b[m\x1b[K\r\n', 'plain \x1b[1mbold\x1b[m\x1b[K\r\n'],
+  ['\x1b[33mwait\x1b[0m\r\x1b[K\x1b[32mok\x1b[0m\n', '\x1b[32mok\x1b[0m\n'],
+  ['Loading 50%\r完成 ✅    \n', '完成 ✅    \n'],
+  ['日本語\rabc\n', 'abc 語\n'],
+  ['12345\rที่\n', 'ที่2345\n'],
+  ['50%\r\x1b[Kname\tvalue\n', 'name\tvalue\n'],
+  ['a\tb\rxyz\n', 'xyz     b\n'],
+  ['0123456789\ra\tb\n', 'a1234567b9\n'],
+  [`${'99%\r'.repeat(1e5)}done\n`, 'done\n'],
+  [`${'x'.repeat(2e5)}\n`, `${'x'.repeat(2e5)}\n`],
+])('stripProgress, case %#', (text, expected) => {
+  for (const sizes of [[Infinity], [4097]])
+    expect(through(Buffer.from(text), { stripProgress: true }, sizes).value).toBe(expected);
+});
+
+/** What watchers and bars of several lines do as well. */
+const SCREEN_WIDE = [
+  ...['[A', '[2A', '[B', '[E', '[F', '[H', '[2;3H', '[3d', '[1J', '[2J', '[3J', '[L', '[M', '[S', '[T', '[1;2r'].map(
+    sequence,
+  ),
+  ...['c', 'M', 'D', 'E', '[?1049h', '[?1049l', '(0', '#8', '[', ']'].map(sequence),
+  ...['\v', '\f', '\x0e', '\x9b2J', '\x84'],
+];
+
+const onTerminal = (bytes) => String(bytes).replace(/\r?\n/g, '\r\n');
+
+test('under a label, a line shows as it would at last on a terminal', async () => {
+  const property = fc.asyncProperty(textOf(REDRAWS.filter((piece) => piece !== '\n')), cuts, async (text, sizes) => {
+    const { display } = through(Buffer.from(`${text}\n`), { label: 'job' }, sizes);
+    expect((await rowsAfter(onTerminal(display)))[0]).toBe(`[job] ${(await rowsAfter(text))[0]}`.trimEnd());
+  });
+  await fc.assert(property, { seed: 20_261, numRuns: 300 });
+});
+
+test('and nothing in it erases its label or another line', async () => {
+  const property = fc.asyncProperty(textOf([...REDRAWS, ...SCREEN_WIDE]), cuts, async (text, sizes) => {
+    const { display } = through(Buffer.from(`${text}\n`), { label: 'job' }, sizes);
+    const rows = (await rowsAfter(onTerminal(`above\n${display}below`))).filter(Boolean);
+    const labels = Array(text.split('\n').length).fill('[job]');
+    expect(rows.map((row) => row.slice(0, 5))).toEqual(['above', ...labels, 'below']);
+  });
+  await fc.assert(property, { seed: 20_261, numRuns: 600 });
+});
+
+test.each([
+  ["apt's status bar", 'Unpacking\x1b7\x1b[24;0fProgress: [ 20%]\x1b8 sed\n', 'Unpacking sed\n'],
+  ['a bar that saves its place', '\x1b7\x1b[1G10%\x1b[0K\x1b[1G100%\x1b[0K\x1b8\n', '100%\n'],
+  ['a spinner that steps back', 'wait |\x1b[1D/\x1b[1D\x1b[Kok\n', 'wait ok\n'],
+])('stripProgress follows %s', (_, text, expected) => {
+  expect(through(Buffer.from(text), { stripProgress: true }).value).toBe(expected);
+});
