@@ -127,6 +127,17 @@ export const lineIterators = {
   readline: lines.child_process,
 };
 
+export const streams = {
+  async 'capture-exec'() {
+    const { startExec } = await import('capture-exec');
+    return async (file, args) => (await startExec(file, args, { stdout: 'pipe' })).stdout;
+  },
+  async child_process() {
+    const { spawn } = await import('node:child_process');
+    return (file, args) => spawn(file, args).stdout;
+  },
+};
+
 export const pipelines = {
   async 'capture-exec'() {
     const { capturePipeline } = await import('capture-exec');

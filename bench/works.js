@@ -50,6 +50,22 @@ async function countLines(run, last, characters) {
   return ms;
 }
 
+/** Sends the text file twice through a command's stdout and the given transforms, and counts what was read. */
+async function dump(run, file, ...transforms) {
+  const { pipeline } = await import('node:stream/promises');
+  let size = 0;
+  const ms = await time(async () => {
+    const stdout = await run('cat', [file, file]);
+    const done = pipeline(stdout, ...transforms, fs.createWriteStream('/dev/null'));
+    stdout.on('data', (chunk) => {
+      size += chunk.length;
+    });
+    await done;
+  });
+  check(size === 2 * TEXT_BYTES);
+  return ms;
+}
+
 const ours = { 'capture-exec': async () => (await import('capture-exec')).captureExec };
 const zeros = (size) => ['head', ['-c', String(size), '/dev/zero']];
 
@@ -211,6 +227,16 @@ export const works = {
     measure: (run, file) =>
       time(async () => check((await run('cat', [file], true)).indexOf('needle') === TEXT_BYTES - 7)),
   },
+  gzip: {
+    title: "400 MB through stdout: 'pipe' into gzip",
+    contenders: contenders.streams,
+    measure: async (run, file) => dump(run, file, (await import('node:zlib')).createGzip()),
+  },
+  stream: {
+    title: 'the same without gzip',
+    contenders: contenders.streams,
+    measure: dump,
+  },
   tee: {
     title: "2 GB to a tee file, stdout: 'discard'",
     contenders: ours,
@@ -249,12 +275,13 @@ export const works = {
     measure: time,
   },
   waitFor: {
-    title: 'waitFor after 40 MB, against a quarter of it',
+    title: 'waitFor after 40 MB of coloured text, against a quarter of it',
     contenders: { 'capture-exec': async () => 40 * MB, '10 MB': async () => 10 * MB },
-    async measure(size, file) {
+    async measure(size) {
       const { startExec } = await import('capture-exec');
       return time(async () => {
-        const running = await startExec('sh', ['-c', `head -c ${size} "$0"; echo port 80`, file]);
+        const line = `yes "\x1b[32mcompiling\x1b[39m one more file" | head -c ${size}; echo "port \x1b[1m80"`;
+        const running = await startExec('sh', ['-c', line]);
         check((await running.waitFor(/port (\d+)\n/))[1] === '80');
       });
     },
