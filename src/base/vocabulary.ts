@@ -34,6 +34,8 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
   defaultTees?: DefaultTees;
   /** The program has a terminal of ours, so its questions must not reach the user's. */
   hidesQuestions?: boolean;
+  /** `stripAnsi` and `stripProgress` apply to pass-through too, as on the command line when nothing is kept. */
+  stripsDisplay?: boolean;
   onLine: ((line: string, stream: StreamName) => unknown) | undefined;
   onText: ((text: string, stream: StreamName) => unknown) | undefined;
   label: string | undefined;

@@ -7,6 +7,7 @@ import { misuse } from '../options/misuse.js';
 import { planExec } from '../options/plan-exec.js';
 import { EXEC_RULES } from '../options/rules.js';
 import type { Encoding, ExecOptions } from '../options/types.js';
+import { questionFilter } from '../output/filters.js';
 import type { Cause } from '../result/cause.js';
 import { headlineOf } from '../result/message.js';
 import type { Outcome } from '../result/outcome.js';
@@ -70,6 +71,7 @@ async function runCommand(
   if (!flags.tee) printer.onFailure = () => outputLost.abort();
 
   const plan = planExec([file, args, { ...optionsFor(flags), passFds, signal: outputLost.signal }], EXEC_RULES);
+  plan.output.stripsDisplay = !flags.tee;
   const relay = new SignalRelay();
   const outcome = await new Promise<Outcome>((onEnd) => {
     relay.run = new Run(plan, new EventLoop(), { onEnd });
@@ -87,12 +89,18 @@ function report(flags: Flags, result: AnyResult, printer: Printer): void {
   if (flags.json) {
     printer.print('stdout', `${JSON.stringify(result)}\n`);
   } else if (result.failure) {
-    printer.print('stdout', result.stdout);
-    printer.printToStderr(result.stderr);
+    const shown = (output: string | Buffer): string | Buffer => (flags.terminal ? withoutQuestions(output) : output);
+    printer.print('stdout', shown(result.stdout));
+    printer.printToStderr(shown(result.stderr));
   }
   if (!flags.json && (result.failure || !flags.quiet))
     for (const { message } of result.warnings) printer.explain(message);
   if (result.failure) printer.explain(flags.json ? result.failure.message : headlineOf(result.failure.message));
+}
+
+function withoutQuestions(output: string | Buffer): Buffer {
+  const filter = questionFilter();
+  return Buffer.concat([filter.push(Buffer.from(output)), filter.end()]);
 }
 
 function optionsFor(flags: Flags): ExecOptions<Encoding> {
@@ -120,9 +128,7 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
   const strips = options.stripAnsi || options.stripProgress;
   const mustSee = options.tee || options.redact || options.idleTimeout || options.terminal || options.label || strips;
   if (!mustSee) return { ...options, stdout: 'inherit', stderr: 'inherit' };
-  const live: ExecOptions<Encoding> = { ...options, stdout: 'discard', stderr: 'discard' };
-  if (options.tee || !strips) return { ...live, passThrough: true };
-  return { ...live, tee: { stdout: process.stdout, stderr: flags.merge ? undefined : process.stderr } };
+  return { ...options, stdout: 'discard', stderr: 'discard', passThrough: true };
 }
 
 function exitStatus({ exitCode, signal }: AnyResult, cause: Cause | undefined): number {

@@ -35,18 +35,26 @@ export function createFilters(plan: OutputPlan, { tees, display }: Destinations)
   const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
   // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
   const lastStates = (): TextFilter[] => [...redactors(), new ProgressStripper()];
-  const progress = plan.stripProgress ? lastStates() : [];
+  const strippers = (): TextFilter[] => [
+    ...(plan.stripProgress ? lastStates() : []),
+    ...(plan.stripAnsi ? [new AnsiStripper()] : []),
+  ];
+  const shown = plan.stripsDisplay ? strippers() : [];
   const withinLine = label === undefined ? [] : [...lastStates(), keepToLine];
-  const main = chain(plan.codec, [...progress, ...(plan.stripAnsi ? [new AnsiStripper()] : []), ...redactors()]);
+  const main = chain(plan.codec, [...strippers(), ...redactors()]);
   const codec = main ? { ...plan.codec, charset: filteredCharset(plan.codec.charset) } : plan.codec;
   return {
     main,
     codec,
     tee: tees.length > 0 ? chain(codec, labellers()) : undefined,
-    // As latin1, so that all other bytes stay as they are, in whatever encoding.
-    questions: display && plan.hidesQuestions ? new ByteFilter('latin1', [new QuestionRemover()]) : undefined,
-    display: display && chain(plan.codec, [...withinLine, ...redactors(), ...labellers()]),
+    questions: display && plan.hidesQuestions ? questionFilter() : undefined,
+    display: display && chain(plan.codec, [...shown, ...withinLine, ...redactors(), ...labellers()]),
   };
+}
+
+/** As latin1, so that all other bytes stay as they are, in whatever encoding. */
+export function questionFilter(): ByteFilter {
+  return new ByteFilter('latin1', [new QuestionRemover()]);
 }
 
 function chain({ charset }: Codec, filters: TextFilter[]): ByteFilter | undefined {

@@ -224,6 +224,12 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     expect((await running.waitFor(/.*\n/))[0]).toBe('b\n');
   });
 
+  test.each(['--label=job', '--strip-progress', '--quiet'])('--terminal %s shows no question', async (flag) => {
+    const words = [fromRoot('dist/cli.js'), '--terminal', flag, ...sh('printf "a\\033[6nb\\n"; exit 1').flat()];
+    const { stdout } = await play(words, undefined, { CAPTURE_EXEC_LAUNCHER: launcher });
+    expect(stdout).toMatch(/^(\[job\] )?ab\n$/);
+  });
+
   test('--terminal and --strip-progress', async () => {
     const words = [
       fromRoot('dist/cli.js'),
