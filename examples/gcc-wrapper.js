@@ -6,7 +6,7 @@ const [log, ...args] = process.argv.slice(2);
 let warnings = 0;
 
 const result = await captureExec('gcc', args, {
-  terminal: true,
+  terminal: 'auto',
   merge: true,
   passThrough: true,
   stdout: 'discard',

@@ -1,6 +1,8 @@
 // The program under test. It exports its entry function, so that tests can also run it without starting Node.
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
+import { join } from 'node:path';
 import { Command } from 'commander';
 
 async function setUp() {
@@ -10,9 +12,18 @@ async function setUp() {
   console.log(`Created ${name} in ${language}`);
 }
 
+function save(folder) {
+  const file = join(folder, 'notes.txt');
+  const began = Date.now();
+  writeFileSync(file, 'Nothing yet\n');
+  console.log(`Wrote ${file} in ${Date.now() - began} ms`);
+}
+
 function serve() {
   const server = createServer((_request, response) => response.end('pong'));
-  server.listen(0, '127.0.0.1', () => console.log(`listening on port ${server.address().port}`));
+  server.listen(Number(process.env.PORT ?? 0), '127.0.0.1', () =>
+    console.log(`listening on port ${server.address().port}`),
+  );
 }
 
 export function main() {
@@ -20,6 +31,7 @@ export function main() {
   program.command('greet <name>').action((name) => console.log(`Hello, ${name}`));
   program.command('branch').action(() => console.log(`On ${execFileSync('git', ['branch', '--show-current'])}`.trim()));
   program.command('init').action(setUp);
+  program.command('save <folder>').action(save);
   program.command('serve').action(serve);
   return program.parseAsync();
 }
