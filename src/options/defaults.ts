@@ -14,7 +14,7 @@ export function addDefaults(defaults: Defaults, given: unknown): Defaults {
   return all;
 }
 
-/** A call's options go over the defaults, except that `env` merges and `redact` adds up. */
+/** A call's options replace the defaults, except that `env` merges and `redact` adds up. */
 export function applyDefaults<Options>(defaults: Defaults, given: unknown, rules: Rules<Options>): Options & Defaults {
   const checked = validateOptions(given, rules, hasSecrets(defaults)) as Defaults;
   const own: Defaults = Object.fromEntries(Object.entries(checked).filter(([, value]) => value !== undefined));

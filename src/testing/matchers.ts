@@ -22,7 +22,7 @@ export const matchers = {
   ),
 };
 
-// In the published declarations, TypeScript passes over whichever of these modules is not installed.
+// In the published declarations, TypeScript ignores whichever of these modules is not installed.
 declare module 'vitest' {
   interface Assertion extends ExecMatchers {}
 }

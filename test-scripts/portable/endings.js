@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { text } from 'node:stream/consumers';
+import { finished } from 'node:stream/promises';
 import { describe, test } from 'node:test';
 import { startExec } from 'capture-exec';
 import { abortWhenReady, assertGone, assertHas, child, forms, fromHere, isAlive, NODE, pidsIn } from './support.js';
@@ -71,4 +73,19 @@ test('stop ends what a command that has exited left behind', findsOrphans, async
   assert.deepEqual(pids.map(isAlive), [true]);
   assertHas(await running.stop(), { success: true });
   await assertGone(pids);
+});
+
+test("stdout: 'pipe' ends after a success, fails after the data, and stops the command when destroyed", async () => {
+  const start = (...call) => startExec(...child(...call), { stdout: 'pipe' });
+  const filter = await startExec(...child('cat'), { input: 'x'.repeat(3e6), stdout: 'pipe' });
+  assert.equal((await text(filter.stdout)).length, 3e6);
+
+  const { stdout } = await start('print', 'half', '', 3);
+  const chunks = [];
+  await assert.rejects(finished(stdout.on('data', (chunk) => chunks.push(chunk))), { name: 'ExecError' });
+  assert.equal(chunks.join(''), 'half');
+
+  const left = await start('linger');
+  left.stdout.destroy();
+  assertHas(await left.result, { failure: { kind: 'aborted' } });
 });

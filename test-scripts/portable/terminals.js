@@ -1,10 +1,15 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { captureExec, startTerminal } from 'capture-exec';
-import { assertHas, child, forms, hasLibc, NODE, needsLibc } from './support.js';
+import { assertHas, child, forms, fromHere, hasLibc, NODE, needsLibc } from './support.js';
 
 test('without the C library, terminals are refused', { skip: hasLibc && 'there is one' }, async () => {
   await assert.rejects(captureExec(NODE, { terminal: true }), { code: 'ERR_NOT_SUPPORTED' });
+});
+
+test("terminal: 'auto' is a terminal where there can be one, and never refused", async () => {
+  const show = ['-p', 'String(process.stdout.isTTY === true)'];
+  assertHas(await captureExec(NODE, show, { terminal: 'auto' }), { stdout: `${hasLibc}\n` });
 });
 
 describe('terminals', needsLibc, () => {
@@ -28,6 +33,13 @@ describe('terminals', needsLibc, () => {
     await app.waitForScreen('Hello, Ada');
     await app.press('Control+D');
     assert.deepEqual([(await app.result).success, await app.screen()], [true, 'Name? Ada\nHello, Ada\nName?']);
+  });
+
+  test('Enter waits for a busy program that is about to ask for raw input', async () => {
+    const app = await startTerminal(NODE, [fromHere('../prompts.js'), 'lateKeys'], { timeout: 30_000 });
+    await app.waitFor('ready');
+    await app.press('Enter', 'q');
+    assertHas(await app.result, { stdout: 'ready\r\n"\\r"\r\n' });
   });
 
   for (const launcher of ['auto', 'execa']) {

@@ -41,7 +41,7 @@ describe.each(launchers)('%s', (launcher) => {
     expect(new Set((await Promise.all(results)).map(({ stdout }) => stdout))).toEqual(new Set([cwd]));
   });
 
-  test('a call goes over them, env merges, redact adds up, and one stdin replaces another', async () => {
+  test('a call replaces them, env merges, redact adds up, and one stdin replaces another', async () => {
     const { captureExec } = withDefaults({
       launcher,
       env: { A: 'a', B: 'b' },

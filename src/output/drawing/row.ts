@@ -25,7 +25,7 @@ export class Row {
     for (let column = 1; column < width; column += 1) this.#put(COVERED);
   }
 
-  /** It stays a tab unless it passes over text, which it does not erase. */
+  /** It stays a tab unless it crosses text, which it does not erase. */
   tab(): void {
     if (this.cursor >= this.#cells.length) this.print('\t');
     else this.moveTo(this.cursor + widthAt(this.cursor, '\t'));
