@@ -12,6 +12,8 @@ export interface ReaderEvents {
 
 /** Carries a run's output from its channels to its destinations, no faster than those take it. */
 export class Readers {
+  /** Stdout has had bytes since `commandWasRead`, which only a descendant can have written. */
+  hasLateStdout = false;
   readonly #output: Output;
   readonly #all: { source: Source; stream: StreamOutput }[] = [];
   #lastActivity = 0;
@@ -25,6 +27,7 @@ export class Readers {
     for (const stream of this.#output.streams) {
       const onData = (bytes: Buffer): void => {
         this.#hasData = true;
+        this.hasLateStdout ||= stream.name === 'stdout';
         stream.write(bytes);
         this.adjustFlow();
       };
@@ -56,6 +59,14 @@ export class Readers {
 
   get owesOutput(): boolean {
     return this.#all.some(({ source }) => source.owesOutput);
+  }
+
+  get isStdoutOpen(): boolean {
+    return this.#all.some(({ source, stream }) => stream.name === 'stdout' && !source.ended);
+  }
+
+  commandWasRead(): void {
+    this.hasLateStdout = false;
   }
 
   commandExited(): void {

@@ -25,6 +25,11 @@ import { Stopper } from './stopper.js';
 import { announceEnd, announceStart } from './verbose.js';
 import { Wiring } from './wiring.js';
 
+const STREAM_CUT_OFF: Cause = {
+  kind: 'io',
+  description: 'left a background process writing to stdout, which was cut off. Raise drainTimeout to wait for it',
+};
+
 export interface RunEvents extends Pick<OutputEvents, 'tap' | 'outlet' | 'onText'> {
   onEnd(outcome: Outcome): void;
   /** `stop` may be called after the end, for what the command left behind. */
@@ -189,10 +194,16 @@ export class Run {
     const readers = this.#readers;
     yield { until: () => !readers.owesOutput || this.#interruption !== undefined };
     this.#faults.note(this.stages.fault);
+    yield { until: () => readers.ended, limitMs: 0 };
+    readers.commandWasRead();
     yield { until: () => readers.ended || this.#interruption !== undefined, limitMs: this.#plan.drainTimeout };
+    const wasInterruptedWhileOpen = this.#interruption !== undefined && readers.isStdoutOpen;
     yield { until: () => !this.#stopper.isUnderWay };
     readers.sweep();
     yield { until: () => readers.ended, limitMs: 0 };
+    const isCutOff = readers.hasLateStdout && (readers.isStdoutOpen || wasInterruptedWhileOpen);
+    // The reader of a stream would never see a warning.
+    if (this.#plan.output.stdout.mode === 'pipe' && isCutOff) this.#faults.note(STREAM_CUT_OFF);
     readers.close();
   }
 

@@ -8,6 +8,7 @@ import { captureExec, ExecError, startExec, withDefaults, wrapCommand } from 'ca
 import { describe, expect, test } from 'vitest';
 import {
   collector,
+  endAfterTest,
   eventually,
   isAlive,
   launchers,
@@ -68,6 +69,27 @@ describe.each(launchers)('%s', (launcher) => {
     })().catch((thrown) => thrown);
     expect(error).toBeInstanceOf(ExecError);
     expect([error.result.failure.kind, slow.text().split('\n').length]).toEqual([kind, 30_001]);
+  });
+
+  test('a background writer that is cut off fails it, and a silent one does not', async () => {
+    const writer = await start(...sh('head -c 30000000 /dev/zero & echo "pid $!" >&2'));
+    const silent = await start(...sh('sleep 60 & echo "pid $!" >&2; seq 5000'), { drainTimeout: 100 });
+    const pids = [await writer.result, await silent.result].flatMap(({ stderr }) => pidsIn(stderr));
+    endAfterTest(pids);
+    await expect(buffer(writer.stdout)).rejects.toMatchObject({
+      message: expect.stringContaining('Raise drainTimeout'),
+      result: { exitCode: 0, failure: { kind: 'io' } },
+    });
+    expect((await text(silent.stdout)).endsWith('\n5000\n')).toBe(true);
+    const awaited = await start(...sh('head -c 30000000 /dev/zero &'), { drainTimeout: Infinity });
+    expect(await buffer(awaited.stdout)).toHaveLength(3e7);
+  });
+
+  test('so does one that is stopped after the command has exited', async () => {
+    const running = await start(...sh('(sleep 0.5; exec yes) &'), { drainTimeout: 30_000 });
+    await once(running.stdout, 'readable');
+    expect((await running.stop()).success).toBe(false);
+    await expect(buffer(running.stdout)).rejects.toThrow(ExecError);
   });
 
   test('an allowed exit code ends it', async () => {
