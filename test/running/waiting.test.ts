@@ -9,7 +9,7 @@ describe.each(launchers)('%s', (launcher) => {
   test("finds Vite's port, which has a colour before it under CI", async () => {
     await using vite = await start(NODE, [fromRoot('node_modules/vite/bin/vite.js'), '--host', '127.0.0.1'], {
       cwd: scratch(),
-      env: { CI: 'true', NO_COLOR: undefined },
+      env: { CI: 'true', NO_COLOR: undefined, TMPDIR: scratch() },
     });
     const [, port] = await vite.waitFor(/127\.0\.0\.1:(\d+)\//, { timeout: 30_000 });
     expect(vite.outputSoFar().stdout).toContain(`:\x1b[1m${port}`);
