@@ -43,6 +43,15 @@ function run(command, args, env = {}) {
     throw new Error(`${command} ${args.join(' ')} failed; .ci/run shows what it needs`, { cause: error });
 }
 
+/**
+ * Debian's Wine has no preloader to reserve the fixed addresses of Windows, and a heap at a random one can lie on them.
+ * A process then fails to start. Some containers forbid turning that randomness off.
+ */
+function runWine(args, env) {
+  if (spawnSync('setarch', ['-R', 'true']).status === 0) run('setarch', ['-R', 'wine', ...args], env);
+  else run('wine', args, env);
+}
+
 const systems = {
   windows(...flags) {
     prepare('win32-x64');
@@ -50,9 +59,9 @@ const systems = {
     // Z: is Wine's name for the root. Without it the path would depend on a child's current drive.
     const NODE_OPTIONS = `--require ${JSON.stringify(`Z:${path.join(stage, 'test-scripts/wine-job-limits.cjs')}`)}`;
     try {
-      run('wineboot', ['-i'], env);
-      run('wine', ['winecfg', '-v', 'win10'], env);
-      run('wine', [node(20, 'win-x64'), '--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'], {
+      runWine(['wineboot', '-i'], env);
+      runWine(['winecfg', '-v', 'win10'], env);
+      runWine([node(20, 'win-x64'), '--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'], {
         ...env,
         NODE_OPTIONS,
       });
