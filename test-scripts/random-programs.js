@@ -52,6 +52,10 @@ function run(steps, at = 0) {
   }
 }
 
+/** AsyncLocalStorage leaves its key, with no value, on whatever object Node was calling back for. That may be `process`. */
+const keysOf = (emitter) =>
+  Reflect.ownKeys(emitter).filter((key) => key.description !== 'kResourceStore' || emitter[key] !== undefined);
+
 function hostState() {
   const emitters = [process, process.stdout, process.stderr, process.stdin];
   return JSON.stringify([
@@ -61,7 +65,7 @@ function hostState() {
         .map((event) => `${String(event)} ${emitter.listenerCount(event)}`)
         .sort(),
     ),
-    emitters.map((emitter) => Reflect.ownKeys(emitter).map(String).sort()),
+    emitters.map((emitter) => keysOf(emitter).map(String).sort()),
     [process.exitCode, process.stdout.columns, String(process.stdout.write), process.argv],
   ]);
 }
