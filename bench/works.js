@@ -66,6 +66,25 @@ async function dump(run, file, ...transforms) {
   return ms;
 }
 
+const BINARY_AND_TEXT = {
+  'capture-exec': async () => (await import('node:crypto')).randomBytes(100 * MB),
+  text: async () => Buffer.alloc(100 * MB, 'compiling one more of the many source files\n'),
+};
+
+async function redacted(bytes, file, options) {
+  const { captureExec } = await import('capture-exec');
+  const secret = 'ghp_a-token-of-some-length';
+  fs.writeFileSync(`${file}.input`, Buffer.concat([bytes, Buffer.from(secret)]));
+  let result;
+  const ms = await time(async () => {
+    result = await captureExec('cat', [`${file}.input`], { ...options, redact: secret });
+  });
+  const output = options.tee ? fs.readFileSync(options.tee) : result.stdout;
+  check(output.equals(Buffer.concat([bytes, Buffer.from('***')])));
+  if (options.tee) fs.rmSync(options.tee);
+  return ms;
+}
+
 const ours = { 'capture-exec': async () => (await import('capture-exec')).captureExec };
 const zeros = (size) => ['head', ['-c', String(size), '/dev/zero']];
 
@@ -236,6 +255,16 @@ export const works = {
     title: 'the same without gzip',
     contenders: contenders.streams,
     measure: dump,
+  },
+  redactBinary: {
+    title: '100 MB of random bytes with redact, into the result, against as much text',
+    contenders: BINARY_AND_TEXT,
+    measure: (bytes, file) => redacted(bytes, file, { encoding: 'buffer' }),
+  },
+  redactBinaryTee: {
+    title: 'the same into a tee',
+    contenders: BINARY_AND_TEXT,
+    measure: (bytes, file) => redacted(bytes, file, { stdout: 'discard', tee: `${file}.tee` }),
   },
   tee: {
     title: "2 GB to a tee file, stdout: 'discard'",

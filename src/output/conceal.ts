@@ -1,7 +1,8 @@
 import { ownError } from '../base/call-site.js';
 import { codeOf, messageOf } from '../base/errors.js';
 import { util } from '../base/node.js';
-import { escapeRegExp, redactText } from './text/redact.js';
+import { redactText } from './text/redact.js';
+import { escapeRegExp } from './text/secret-search.js';
 
 const withEscapes = new WeakMap<readonly string[], readonly string[]>();
 

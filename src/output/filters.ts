@@ -5,7 +5,7 @@ import { conceal } from './conceal.js';
 import { keepToLine, Labeller } from './drawing/label.js';
 import { ProgressStripper } from './drawing/progress.js';
 import { QuestionRemover } from './drawing/questions.js';
-import { ByteFilter, type TextFilter } from './text/filter.js';
+import { ByteFilter, isFilteredAsUtf8, type TextFilter, UTF8_BYTES } from './text/filter.js';
 import { Redactor } from './text/redact.js';
 import { AnsiStripper } from './text/strip.js';
 
@@ -41,15 +41,29 @@ export function createFilters(plan: OutputPlan, { tees, display }: Destinations)
   ];
   const shown = plan.stripsDisplay ? strippers() : [];
   const withinLine = label === undefined ? [] : [...lastStates(), keepToLine];
-  const main = chain(plan.codec, [...strippers(), ...redactors()]);
+  const main = masking(plan.codec, secrets, strippers());
   const codec = main ? { ...plan.codec, charset: filteredCharset(plan.codec.charset) } : plan.codec;
   return {
     main,
     codec,
     tee: tees.length > 0 ? chain(codec, labellers()) : undefined,
     questions: display && plan.hidesQuestions ? questionFilter() : undefined,
-    display: display && chain(plan.codec, [...shown, ...withinLine, ...redactors(), ...labellers()]),
+    display: display && masking(plan.codec, secrets, [...shown, ...withinLine], labellers()),
   };
+}
+
+/** Masks secrets between other filters. By itself it needs no decoding, which is slow for output that is not text. */
+export function masking(
+  codec: Codec,
+  secrets: readonly string[],
+  before: TextFilter[] = [],
+  after: TextFilter[] = [],
+): ByteFilter | undefined {
+  if (secrets.length === 0) return chain(codec, [...before, ...after]);
+  if (before.length + after.length === 0 && isFilteredAsUtf8(codec.charset)) {
+    return new ByteFilter(UTF8_BYTES, [new Redactor(secrets, 'byte')]);
+  }
+  return chain(codec, [...before, new Redactor(secrets), ...after]);
 }
 
 /** As latin1, so that all other bytes stay as they are, in whatever encoding. */

@@ -2,11 +2,11 @@ import type { Codec } from '../base/bytes.js';
 import { buffer } from '../base/node.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Collected } from './collect.js';
+import { masking } from './filters.js';
 import { severedHead, unfinishedTail } from './text/characters.js';
 import { createDecoder } from './text/decode.js';
 import type { Decoder } from './text/decoder.js';
-import { ByteFilter } from './text/filter.js';
-import { Redactor, redactText } from './text/redact.js';
+import { redactText } from './text/redact.js';
 
 export interface Rendered<Value = string | Buffer> {
   value: Value;
@@ -44,10 +44,8 @@ export function render(collected: Collected, { charset, form }: Codec, plan: Out
   let bytes = head;
   if (tail.length > 0) {
     bytes = Buffer.concat([head, tail]);
-    if (secrets.length > 0) {
-      const filter = new ByteFilter(charset, [new Redactor(secrets)]);
-      bytes = Buffer.concat([filter.push(bytes), filter.end()]);
-    }
+    const filter = masking({ charset, form }, secrets);
+    if (filter) bytes = Buffer.concat([filter.push(bytes), filter.end()]);
   }
   if (stripFinalNewline) bytes = bytes.subarray(0, bytes.length - finalNewline(bytes.subarray(-2).toString('latin1')));
   // A modest result should not pin a large reservation.

@@ -1,5 +1,5 @@
 import { indexAfterVisible, SEQUENCE } from '../output/text/escapes.js';
-import { escapeRegExp } from '../output/text/redact.js';
+import { escapeRegExp } from '../output/text/secret-search.js';
 import type { Piece } from './transcript.js';
 
 /** How far back a new piece of text is searched together with older text. */

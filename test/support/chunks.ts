@@ -31,6 +31,23 @@ export const ESCAPES = [
   'é',
   '😀',
 ];
+/** Whole sequences of every form, none of which moves the cursor. */
+export const SEQUENCES = [
+  ...['[33m', '[38;5;208m', '[4:3m', '[m', '[?25l', '[2 q', '[>4;2m', '(B', '=', ']R', ']P1ff0000'].map(
+    (rest) => `\x1b${rest}`,
+  ),
+  ...[
+    ']0;port 1 Û\x07',
+    ']8;;http://a/1\x1b\\',
+    ']2;2\x9c',
+    '_bk;t=1\x07',
+    '_Gi=1\x1b\\',
+    'P1$r\x1b\\',
+    'k3\x1b\\',
+  ].map((rest) => `\x1b${rest}`),
+  '\x9b1m',
+  '\x0f',
+];
 export const anyBytes = fc.oneof(
   fc.uint8Array({ maxLength: 40, size: 'max' }),
   textOf(ESCAPES).map((text) => Buffer.from(text)),
@@ -38,10 +55,10 @@ export const anyBytes = fc.oneof(
 );
 
 /** Sends bytes through the real output code, in chunks of the given sizes, and returns what each destination got. */
-export function through(bytes, options, sizes = [Infinity]) {
+export function through(bytes, options, sizes = [Infinity], planned = {}) {
   const [tee, display, lines, warnings] = [[], [], [], []];
   const sink = (chunks) => ({ write: (chunk) => chunks.push(Buffer.from(chunk)) });
-  const plan = planOutput({ ...options, onLine: (line) => lines.push(line) });
+  const plan = { ...planOutput({ ...options, onLine: (line) => lines.push(line) }), ...planned };
   const output = new StreamOutput(
     'stdout',
     plan,

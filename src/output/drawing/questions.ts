@@ -1,4 +1,4 @@
-import { LONGEST_SEQUENCE } from '../text/escapes.js';
+import { UTF8_ESCAPES } from '../text/escapes.js';
 import type { TextFilter } from '../text/filter.js';
 
 // What a terminal answers by typing, after xterm's list of control sequences.
@@ -19,15 +19,13 @@ const QUESTION = new RegExp(
   'g',
 );
 
-const UNFINISHED = /\x1b(?:\[[ -?]*|[\]P_][^\x07\x1b\n]*\x1b?)?$/;
-
 /** Leaves out a program's questions to its terminal. Shown on the user's, their answers would go to the user's shell. */
 export class QuestionRemover implements TextFilter {
   #held = '';
 
   push(chunk: string, last: boolean): string {
     const text = this.#held + chunk;
-    this.#held = last ? '' : (UNFINISHED.exec(text.slice(-LONGEST_SEQUENCE))?.[0] ?? '');
+    this.#held = last ? '' : text.slice(UTF8_ESCAPES.unfinishedFrom(text));
     return text.slice(0, text.length - this.#held.length).replace(QUESTION, '');
   }
 }

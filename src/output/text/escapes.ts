@@ -1,55 +1,89 @@
-/** Anything longer is taken for text, so that a stray introducer cannot hold back the output for ever. */
+/** A sequence has no more in it than this, so that a stray introducer cannot hide or hold back the output for ever. */
 export const LONGEST_SEQUENCE = 65_536;
 
-const BELL = 0x07;
-const LINE_FEED = 0x0a;
-const SHIFT_OUT = 0x0e;
-const SHIFT_IN = 0x0f;
-const ESCAPE = 0x1b;
-const CSI = 0x9b;
-const STRING_END = 0x9c;
+/** Finds escape sequences (ECMA-48) as a terminal takes them. One that breaks off is a sequence as far as it goes. */
+export class EscapeGrammar {
+  /** Matches each sequence. */
+  readonly all: RegExp;
+  /** The characters with which a sequence can begin. */
+  readonly introducers: string;
+  readonly #here: RegExp;
+  /** How those begin that are longer than one character. */
+  readonly #openers: string[];
 
-/** Tells text from escape sequences (ECMA-48), a character at a time. */
-export class EscapeTracker {
-  #state: 'text' | 'escape' | 'short' | 'control' | 'string' = 'text';
-  #length = 0;
-
-  get isInside(): boolean {
-    return this.#state !== 'text';
+  /** `c1Prefix` is what comes before an 8-bit control, such as CSI. */
+  constructor(c1Prefix: string) {
+    const csi = `${c1Prefix}\x9b`;
+    const upToLongest = `{0,${LONGEST_SEQUENCE}}`;
+    // A control string also ends with its line, or `ESC ]` in a binary file would swallow all that follows.
+    const payload = (ends: string): string => `(?:(?!${c1Prefix}[\x80-\x9f])[^${ends}\n\x18\x1a\x1b])${upToLongest}`;
+    const terminator = `\x1b\\\\|\x1b$|${c1Prefix}\x9c`;
+    const source = [
+      `(?:\x1b\\[|${csi})[ -?]${upToLongest}[@-~]?`,
+      // The Linux console's palette has no terminator.
+      '\x1b\\](?:R|P[\\dA-Fa-f]{7})',
+      // BEL ends an OSC, and the APC in which Buildkite puts its time stamps.
+      `\x1b[\\]_]${payload('\x07')}(?:\x07|${terminator})?`,
+      `\x1b[PX^k]${payload('')}(?:${terminator})?`,
+      `\x1b[ -/]${upToLongest}[0-~]?`,
+      // Some terminals switch character sets by these two controls, which `tput sgr0` then prints.
+      '[\x0e\x0f]',
+    ].join('|');
+    this.all = new RegExp(source, 'g');
+    this.introducers = `\x1b\x0e\x0f${csi[0]}`;
+    this.#here = new RegExp(source, 'y');
+    this.#openers = ['\x1b', csi];
   }
 
-  /** Whether the character is part of a sequence. */
-  step(code: number): boolean {
-    if (code === ESCAPE || code === CSI) {
-      this.#state = code === ESCAPE ? 'escape' : 'control';
-      this.#length = 0;
-      return true;
-    }
-    if (this.#state === 'text') return code === SHIFT_OUT || code === SHIFT_IN;
-    const state = this.#state;
-    this.#state = 'text';
-    if (++this.#length > LONGEST_SEQUENCE || code === LINE_FEED) return false;
-    if (state === 'string') {
-      if (code !== BELL && code !== STRING_END) this.#state = 'string';
-      return true;
-    }
-    if (state === 'escape' && code === 0x5b) this.#state = 'control';
-    else if (state === 'escape' && ']PX^_k'.includes(String.fromCharCode(code))) this.#state = 'string';
-    else if (code >= 0x20 && code < (state === 'control' ? 0x40 : 0x30))
-      this.#state = state === 'control' ? state : 'short';
-    return code >= 0x20 && code < 0x7f;
+  /** Where the sequence ends that begins at `start`. That is `start` itself if none does. */
+  endOf(text: string, start: number): number {
+    this.#here.lastIndex = start;
+    return this.#here.test(text) ? this.#here.lastIndex : start;
+  }
+
+  /** Where the sequence begins that a cut at `index` would break, or else `index`. It looks no further back than `from`. */
+  cutBefore(text: string, index: number, from = 0): number {
+    const earliest = Math.max(from, index - 2 * LONGEST_SEQUENCE);
+    const last = this.#lastOpener(text, earliest, index);
+    if (last === -1) return index;
+    // The last ESC may be that of a control string's terminator.
+    const openers = [this.#lastOpener(text, earliest, last), last];
+    return openers.find((start) => start !== -1 && this.#goesOnAt(text, start, index)) ?? index;
+  }
+
+  /** Where a sequence begins whose end has not come yet, or else the length of `text`. */
+  unfinishedFrom(text: string): number {
+    return this.cutBefore(text, text.length);
+  }
+
+  #goesOnAt(text: string, start: number, index: number): boolean {
+    // Every unfinished sequence would take a backslash next.
+    if (index === text.length) return this.endOf(`${text.slice(start)}\\`, 0) > index - start;
+    return this.endOf(text, start) > index;
+  }
+
+  #lastOpener(text: string, from: number, to: number): number {
+    const found = this.#openers.map((opener) => {
+      const part = text.slice(from, to + opener.length - 1);
+      // Most text has none, which `includes` finds out far sooner than `lastIndexOf`.
+      return part.includes(opener) ? from + part.lastIndexOf(opener) : -1;
+    });
+    return Math.max(...found);
   }
 }
 
-/** Where text must be cut: without what may yet become CRLF, a control sequence or a surrogate pair. */
+export const ESCAPES = new EscapeGrammar('');
+
+/** For UTF-8 that is read a byte to a character. A byte from 0x80 to 0x9f is a control there only after 0xc2. */
+export const UTF8_ESCAPES = new EscapeGrammar('\xc2');
+
+export const SEQUENCE: RegExp = ESCAPES.all;
+
+/** Where text must be cut: without what may yet become CRLF, a sequence of a usual length or a surrogate pair. */
 export function withoutUnfinished(text: string): string {
-  const [unfinished] = /(?:\r|\x1b\[?[ -?]{0,32}|[\ud800-\udbff])?$/.exec(text.slice(-40)) as RegExpExecArray;
-  return text.slice(0, text.length - unfinished.length);
+  const end = ESCAPES.cutBefore(text, text.length, Math.floor(text.length / 2));
+  return text.slice(0, /[\r\ud800-\udbff]/.test(text.charAt(end - 1)) ? end - 1 : end);
 }
-
-/** An escape sequence, or at the end of the text the beginning of one. For whole text, as `EscapeTracker` is for a stream. */
-export const SEQUENCE =
-  /(?:\x1b\[|\x9b)[0-?]*[ -/]*(?:[@-~]|$)|\x1b[\]PX^_k][^\x07\x1b\x9c\n]*(?:\x07|\x9c|\x1b\\)?|\x1b[ -/]*(?:[0-~]|$)|[\x0e\x0f]/g;
 
 /** The index in `text` just past the first `count` characters that are not part of a sequence. */
 export function indexAfterVisible(text: string, count: number): number {

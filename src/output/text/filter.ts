@@ -1,12 +1,15 @@
 import { type BufferCharset, filteredCharset } from '../../base/bytes.js';
-import { buffer } from '../../base/node.js';
-import { BufferDecoder, createDecoder } from './decode.js';
+import { createDecoder } from './decode.js';
 import type { Decoder } from './decoder.js';
+import { encodeLosslessly, LosslessUtf8Decoder, Utf8ByteDecoder } from './lossless.js';
 
 /** Changes text as it arrives. It may hold some back, until the `last` push. */
 export interface TextFilter {
   push(text: string, last: boolean): string;
 }
+
+/** In place of a character set: UTF-8, for filters that take each byte as a character. */
+export const UTF8_BYTES = 'utf8-bytes';
 
 /** Runs text filters over bytes. What they leave alone stays byte for byte, even if it is not text at all. */
 export class ByteFilter {
@@ -15,9 +18,14 @@ export class ByteFilter {
   readonly #charset: BufferCharset;
 
   constructor(charset: string, filters: TextFilter[]) {
-    this.#charset = filteredCharset(charset === 'ascii' ? 'utf8' : charset);
-    this.#decoder = charset === 'utf8' || charset === 'ascii' ? new LosslessUtf8Decoder() : createDecoder(charset);
     this.#filters = filters;
+    if (charset === UTF8_BYTES) {
+      this.#decoder = new Utf8ByteDecoder();
+      this.#charset = 'latin1';
+    } else {
+      this.#decoder = isFilteredAsUtf8(charset) ? new LosslessUtf8Decoder() : createDecoder(charset);
+      this.#charset = isFilteredAsUtf8(charset) ? 'utf8' : filteredCharset(charset);
+    }
   }
 
   /** Invalid bytes were replaced, so that no later decoder will notice them. */
@@ -39,30 +47,6 @@ export class ByteFilter {
   }
 }
 
-const ESCAPE_BASE = 0xdc00;
-const HIGH_BYTES = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
-
-/** Carries each invalid byte as a lone surrogate, which valid UTF-8 never yields. */
-class LosslessUtf8Decoder extends BufferDecoder {
-  constructor() {
-    super('utf8');
-  }
-
-  protected override decode(bytes: Buffer): string {
-    if (buffer.isUtf8(bytes)) return bytes.toString();
-    return bytes.toString('latin1').replace(HIGH_BYTES, (sequence) => {
-      if (sequence.length === 1) return String.fromCharCode(ESCAPE_BASE + sequence.charCodeAt(0));
-      const raw = Buffer.from(sequence, 'latin1');
-      return buffer.isUtf8(raw)
-        ? raw.toString()
-        : String.fromCharCode(...Array.from(raw, (byte) => ESCAPE_BASE + byte));
-    });
-  }
-}
-
-function encodeLosslessly(text: string): Buffer {
-  if (text.isWellFormed()) return Buffer.from(text);
-  // latin1 keeps the low byte of each code unit, which is the byte that an escape stands for.
-  const parts = text.split(/([\udc80-\udcff]+)/u);
-  return Buffer.concat(parts.map((part, index) => Buffer.from(part, index % 2 === 1 ? 'latin1' : 'utf8')));
+export function isFilteredAsUtf8(charset: string): boolean {
+  return charset === 'utf8' || charset === 'ascii';
 }

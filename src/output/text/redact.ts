@@ -1,24 +1,11 @@
-import { EscapeTracker, LONGEST_SEQUENCE } from './escapes.js';
+import { LONGEST_SEQUENCE } from './escapes.js';
 import type { TextFilter } from './filter.js';
-import { START, WordFinder } from './word-finder.js';
+import { LEAD, type SecretSearch, searchFor, type Unit } from './secret-search.js';
+import { START } from './word-finder.js';
 
 const MASK = '***';
 
-/** A shorter line of a secret, such as a lone brace, would mask too much that is innocent. */
-const SHORTEST_LINE = 8;
-
-/** So much of a word's start is searched for by the engine, which is far quicker than the automaton. */
-const LEAD = 4;
-
 type Span = [start: number, end: number];
-
-interface Search {
-  finder: WordFinder;
-  /** Where the automaton has anything to do. */
-  leads: RegExp;
-}
-
-const searches = new WeakMap<readonly string[], Search>();
 
 export function redactText(text: string, secrets: readonly string[]): string {
   return secrets.length === 0 ? text : new Redactor(secrets).push(text, true);
@@ -29,8 +16,9 @@ export function redactText(text: string, secrets: readonly string[]): string {
  * same. Overlapping ones become one mask, so that no part of either shows. Positions count from the stream's start.
  */
 export class Redactor implements TextFilter {
-  readonly #search: Search;
-  readonly #escapes = new EscapeTracker();
+  readonly #search: SecretSearch;
+  /** An escape sequence that the last chunk left unfinished. */
+  #opening = '';
   /** The automaton's state over all characters, and over the visible ones. */
   #raw = START;
   #visible = START;
@@ -42,9 +30,8 @@ export class Redactor implements TextFilter {
   #heldFrom = 0;
   #maskedUntil = 0;
 
-  constructor(secrets: readonly string[]) {
-    this.#search = searches.get(secrets) ?? prepare(secrets);
-    searches.set(secrets, this.#search);
+  constructor(secrets: readonly string[], unit: Unit = 'character') {
+    this.#search = searchFor(secrets, unit);
     this.#origins = new Float64Array(this.#search.finder.longest + 1);
   }
 
@@ -58,35 +45,38 @@ export class Redactor implements TextFilter {
     return this.#release(last ? end : undecided);
   }
 
-  #scan(chunk: string, offset: number): void {
-    const { finder, leads } = this.#search;
-    let nextLook = 0;
-    for (let at = 0; at < chunk.length; at += 1) {
-      if (
-        at >= nextLook &&
-        this.#raw === START &&
-        this.#visible === START &&
-        !this.#escapes.isInside &&
-        at < chunk.length - LEAD
-      ) {
+  #scan(chunk: string, chunkOffset: number): void {
+    const { leads, escapes } = this.#search;
+    const text = this.#opening + chunk;
+    const offset = chunkOffset - this.#opening.length;
+    let sequenceEnd = escapes.endOf(text, escapes.cutBefore(text, this.#opening.length));
+    let nextLead = -1;
+    for (let at = this.#opening.length; at < text.length; at += 1) {
+      if (at > nextLead && at >= sequenceEnd && this.#raw === START && this.#visible === START) {
         leads.lastIndex = at;
-        const leadAt = leads.exec(chunk)?.index ?? chunk.length;
-        nextLook = leadAt + 1;
-        // A step back, as a word may begin just before an escape sequence or the chunk's end.
-        at = Math.max(at, leadAt - LEAD);
+        // A word may begin just before the chunk's end.
+        nextLead = leads.exec(text)?.index ?? text.length;
+        const from = at;
+        at = Math.max(from, Math.min(nextLead, text.length - LEAD));
+        sequenceEnd = escapes.endOf(text, escapes.cutBefore(text, at, from));
       }
-      const code = chunk.charCodeAt(at);
-      const position = offset + at;
-      this.#raw = finder.next(this.#raw, code);
-      if (finder.foundAt(this.#raw) > 0) this.#addSpan(position + 1 - finder.foundAt(this.#raw), position + 1);
-      if (this.#escapes.step(code)) {
-        if (this.#visible !== START && position - this.#originOf(1) > LONGEST_SEQUENCE) this.#visible = START;
-        continue;
-      }
-      this.#origins[this.#visibleCount++ % this.#origins.length] = position;
-      this.#visible = finder.next(this.#visible, code);
-      if (finder.foundAt(this.#visible) > 0) this.#addSpan(this.#originOf(finder.foundAt(this.#visible)), position + 1);
+      if (at >= sequenceEnd && escapes.introducers.includes(text[at] as string)) sequenceEnd = escapes.endOf(text, at);
+      this.#step(text.charCodeAt(at), offset + at, at >= sequenceEnd);
     }
+    this.#opening = sequenceEnd === text.length ? text.slice(escapes.unfinishedFrom(text)) : '';
+  }
+
+  #step(code: number, position: number, isVisible: boolean): void {
+    const { finder } = this.#search;
+    this.#raw = finder.next(this.#raw, code);
+    if (finder.foundAt(this.#raw) > 0) this.#addSpan(position + 1 - finder.foundAt(this.#raw), position + 1);
+    if (!isVisible) {
+      if (this.#visible !== START && position - this.#originOf(1) > LONGEST_SEQUENCE) this.#visible = START;
+      return;
+    }
+    this.#origins[this.#visibleCount++ % this.#origins.length] = position;
+    this.#visible = finder.next(this.#visible, code);
+    if (finder.foundAt(this.#visible) > 0) this.#addSpan(this.#originOf(finder.foundAt(this.#visible)), position + 1);
   }
 
   /** Of the visible character that is `back` from the end. */
@@ -119,23 +109,4 @@ export class Redactor implements TextFilter {
     this.#heldFrom = decided;
     return shown + text.slice(position - offset, decided - offset);
   }
-}
-
-function prepare(secrets: readonly string[]): Search {
-  const words = [...new Set(secrets.flatMap(spellings))];
-  const starts = new Set(words.map((word) => escapeRegExp(word.slice(0, LEAD))));
-  return { finder: new WordFinder(words), leads: new RegExp(`[\\x0e\\x0f\\x1b\\x9b]|${[...starts].join('|')}`, 'g') };
-}
-
-/** A file adds a newline, a terminal or Windows a CR, a report indents, and `latin1` shows UTF-8 byte by byte. */
-function spellings(secret: string): string[] {
-  const lines = secret.split(/[\r\n]/).map((line) => line.trim());
-  return [secret, secret.trim()]
-    .flatMap((each) => [each, each.replace(/\r?\n/g, '\r\n'), each.replaceAll('\r\n', '\n')])
-    .concat(lines.filter((line) => line.length >= SHORTEST_LINE))
-    .flatMap((each) => (each === '' ? [] : [each, Buffer.from(each).toString('latin1')]));
-}
-
-export function escapeRegExp(text: string): string {
-  return text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 }

@@ -5,16 +5,19 @@ import type { TextFilter } from './filter.js';
 /** These begin control strings too, but are far more often wrongly decoded text, which must not be swallowed. */
 const EIGHT_BIT_INTRODUCER = /[\x90\x98\x9d-\x9f]/;
 
-// Escape sequences up to their last byte, after ECMA-48: commands, control strings, CSI, and the short forms.
+// What strip-ansi takes for a sequence, up to its last byte. Unlike `SEQUENCE`, it lets a control string span lines.
 const OPENINGS = [
   EIGHT_BIT_INTRODUCER,
-  /\x1b\][^\x07\x18\x1a\x1b\x80-\x9f]*(?:\x1b$)?/,
-  /\x1b[PX^_k][^\x18\x1a\x1b\x80-\x9f]*(?:\x1b$)?/,
+  /\x1b[\]_][^\x07\x18\x1a\x1b\x80-\x9f]*(?:\x1b$)?/,
+  /\x1b[PX^k][^\x18\x1a\x1b\x80-\x9f]*(?:\x1b$)?/,
   /(?:\x1b\[|\x9b)[ -?]*/,
   /\x1b[ -/]*/,
 ]
   .map(({ source }) => source)
   .join('|');
+
+/** Buildkite ends its time stamps with BEL, where strip-ansi knows only ST. */
+const APC_WITH_BELL = /(\x1b_[^\x07\x18\x1a\x1b\x80-\x9f]*)\x07/g;
 
 /** strip-ansi works on whole text; this holds back a sequence until its end has come. */
 export class AnsiStripper implements TextFilter {
@@ -23,7 +26,7 @@ export class AnsiStripper implements TextFilter {
 
   /** Some terminals switch character sets by these two controls, which `tput sgr0` then prints. */
   #strip(text: string): string {
-    return stripAnsi(text).replace(/[\x0e\x0f]/g, '');
+    return stripAnsi(text.replace(APC_WITH_BELL, '$1\x1b\\')).replace(/[\x0e\x0f]/g, '');
   }
 
   push(chunk: string, last: boolean): string {
