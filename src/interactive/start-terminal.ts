@@ -11,7 +11,7 @@ import { validateOptions, validateValue, validateWait } from '../options/validat
 import { formatScreenMessage, shortenCommand } from '../result/message.js';
 import { type AnyResult, commandLine } from '../result/result.js';
 import { describeFailedWait, type Running, startRunning } from '../running/handle.js';
-import { toRegExp } from '../running/search.js';
+import { toRegExp } from '../running/pattern.js';
 import { Keyboard } from './keyboard.js';
 import { parseKey } from './keys.js';
 import { Screen } from './screen.js';
@@ -87,7 +87,7 @@ function watchScreen(
   screen: Screen,
   pattern: RegExp,
   timeout: number,
-  { loop, ended }: Running,
+  { loop, ended, whenEnded }: Running,
 ): Promise<RegExpExecArray | AnyResult | number> {
   return new Promise((resolve) => {
     const look = (otherwise?: AnyResult | number): void => {
@@ -95,11 +95,12 @@ function watchScreen(
       if (found === undefined) return;
       unsubscribe();
       cancelTimeout();
+      stopListening();
       resolve(found);
     };
     const unsubscribe = screen.onChange(() => look());
     const cancelTimeout = loop.timer(timeout, () => screen.whenDrawn(() => look(timeout)));
-    ended.then((result) => screen.whenDrawn(() => look(result)));
+    const stopListening = whenEnded(() => ended.then((result) => screen.whenDrawn(() => look(result))));
     screen.whenDrawn(() => look());
   });
 }

@@ -30,11 +30,14 @@ export function conceal(text: string, secrets: readonly string[]): string {
 /** The error itself, unless printing it would show a secret: then a stand-in with its name, message and code. */
 export function concealError(error: unknown, secrets: readonly string[]): unknown {
   if (secrets.length === 0) return error;
-  const printed = util.inspect(error, { maxStringLength: null, breakLength: Infinity }) + messageOf(error);
+  const code = codeOf(error);
+  // Test runners print deeper than Node does, and read getters.
+  const inspected = util.inspect(error, { depth: 6, maxStringLength: null, breakLength: Infinity });
+  const printed = [inspected, messageOf(error), code].join('\n');
   if (conceal(printed, secrets) === printed) return error;
   const message = conceal(messageOf(error), secrets);
   const standIn = ownError(
     (error as Error | undefined)?.name === 'TypeError' ? new TypeError(message) : new Error(message),
   );
-  return codeOf(error) === undefined ? standIn : Object.assign(standIn, { code: codeOf(error) });
+  return code === undefined ? standIn : Object.assign(standIn, { code: conceal(code, secrets) });
 }

@@ -1,4 +1,5 @@
 import type { ExecPlan } from '../options/plan-exec.js';
+import { conceal } from '../output/conceal.js';
 import type { Cause } from './cause.js';
 import { formatMessage, shortenCommand } from './message.js';
 import type { Outcome } from './outcome.js';
@@ -26,5 +27,5 @@ export function describeFailure(
   const mayHaveBuffered = wasSilent && (kind === 'timeout' || kind === 'idle-timeout') && plan.channel === 'pipe';
   const hint = mayHaveBuffered ? BUFFERING_HINT : '';
   const message = formatMessage(`${subject} ${description}${elapsed}${hint}`, output, secrets);
-  return { kind, message, ...(code === undefined ? {} : { code }) };
+  return { kind, message, ...(code === undefined ? {} : { code: conceal(code, secrets) }) };
 }

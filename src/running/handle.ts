@@ -16,16 +16,20 @@ import { readLines } from './lines.js';
 import { Transcript } from './transcript.js';
 import type { StartedCommand } from './types.js';
 import { Waiter } from './wait-for.js';
-import { waitUntil } from './wait-until.js';
+import { type WhenEnded, waitUntil } from './wait-until.js';
 
 export interface Running {
   handle: StartedCommand<string | Buffer, null>;
   run: Run;
   loop: Loop;
+  /** By `handle.kill`. */
+  signalsSent: ReadonlySet<string>;
   /** As `handle.result` under `throwOnFailure`. */
   succeeded(): Promise<AnyResult>;
   /** Never rejects. */
   ended: Promise<AnyResult>;
+  /** For waits. A promise would hold on to their callbacks, and so to their values, until the end. */
+  whenEnded: WhenEnded;
 }
 
 /** What `startExec` and `startTerminal` share. Rejects with an `ExecError` if the command cannot be started. */
@@ -46,6 +50,12 @@ export async function startRunning(
     transcript.end();
     return toResult(plan, known);
   });
+  const whenEnded: WhenEnded = (listener) =>
+    transcript.ended
+      ? loop.timer(0, listener)
+      : transcript.subscribe(() => {
+          if (transcript.ended) listener();
+        });
   const settled = async (throwOnFailure: boolean): Promise<AnyResult> =>
     settle(plan, await ended, await outcome, throwOnFailure);
 
@@ -71,12 +81,13 @@ export async function startRunning(
       if (typeof found !== 'string') return found;
       throw await failedWait(found, timeout, { verb: 'print', pattern });
     }
-    const checked = await waitUntil(pattern, timeout, ended, loop);
+    const checked = await waitUntil(pattern, timeout, whenEnded, loop);
     if ('value' in checked) return checked.value;
     const error = await failedWait(checked.failure, timeout, { verb: 'pass' });
     throw checked.lastError ? withCause(error, concealError(checked.lastError.cause, secrets)) : error;
   };
 
+  const signalsSent = new Set<string>();
   const handle: Running['handle'] = {
     pid: run.stages.endings[0]?.pid as number,
     result,
@@ -86,6 +97,7 @@ export async function startRunning(
     waitFor: asyncEntry(waitFor) as StartedCommand['waitFor'],
     kill: syncEntry((signal: NodeJS.Signals = plan.killSignal) => {
       validateValue('signal', signal, SIGNAL_NAME, secrets.length > 0);
+      signalsSent.add(signal);
       return run.stages.signal(0, signal);
     }),
     stop,
@@ -93,7 +105,7 @@ export async function startRunning(
       await stop();
     },
   };
-  return { handle, run, loop, ended, succeeded: () => awaitedFrom(site, () => settled(true)) };
+  return { handle, run, loop, signalsSent, ended, whenEnded, succeeded: () => awaitedFrom(site, () => settled(true)) };
 }
 
 type Wanted = { verb: 'print' | 'show'; pattern: string | RegExp } | { verb: 'pass'; pattern?: undefined };

@@ -1,5 +1,5 @@
-import { indexAfterVisible, SEQUENCE } from '../output/text/escapes.js';
-import { escapeRegExp } from '../output/text/secret-search.js';
+import { ESCAPES, LONGEST_SEQUENCE } from '../output/text/escapes.js';
+import { type Found, finderOf, type Haystack } from './pattern.js';
 import type { Piece } from './transcript.js';
 
 /** How far back a new piece of text is searched together with older text. */
@@ -10,79 +10,79 @@ const LONGEST_MATCH = 8 * 1024 * 1024;
 /** Gives the text between two places of a stream, as far as it is still kept. */
 type Recall = (from: number, to: number) => string;
 
-export interface Found {
-  match: RegExpExecArray;
-  /** Where in the stream it ends. */
+/** Where in a stream a search goes on. */
+export interface Bookmark {
+  /** The end of the last match. */
   end: number;
+  /** The same, or the start of the sequence in which that match ended, whose rest is not visible text. */
+  readFrom: number;
 }
 
-/**
- * Looks for a pattern in text that keeps growing, without going over all of it again each time, or holding it. It tries
- * the text as written, and then without its escape sequences.
- */
+export interface Hit {
+  match: RegExpExecArray;
+  bookmark: Bookmark;
+}
+
+/** Looks for a pattern in text that keeps growing, without going over all of it again each time, or holding it. */
 export class Search {
   /** A match longer than the overlap may be hiding in the text; only `searchAll` would find it. */
   mayHaveMissed = false;
-  readonly #start: number;
+  readonly #start: Bookmark;
   readonly #recall: Recall;
-  readonly #pattern: RegExp;
+  readonly #finder: (haystack: Haystack) => Found | undefined;
   readonly #overlap: number;
   /** Where, in the stream, the text ends that it has been given. */
   #end: number;
   #hasNoLongestMatch: boolean;
   #recent = '';
 
-  constructor(pattern: string | RegExp, start: number, recall: Recall) {
-    this.#pattern = toRegExp(pattern, 'g');
+  constructor(pattern: string | RegExp, start: Bookmark, recall: Recall) {
+    this.#finder = finderOf(pattern);
     this.#hasNoLongestMatch = typeof pattern !== 'string';
     this.#overlap = OVERLAP + (typeof pattern === 'string' ? pattern.length : 0);
     this.#start = start;
-    this.#end = start;
+    this.#end = start.readFrom;
     this.#recall = recall;
   }
 
-  push({ text, offset }: Piece): Found | undefined {
+  push({ text, offset }: Piece): Hit | undefined {
     const window = this.#recent + text;
-    const isWhole = this.#recent.length === this.#end - this.#start;
     this.#end = offset + text.length;
-    this.#recent = window.slice(-this.#overlap);
-    // The window's first character is only context, so that ^ and \b do not match at the cut.
-    const found = this.#find(window, isWhole ? 0 : 1);
-    this.mayHaveMissed = !isWhole && this.#hasNoLongestMatch;
-    if (found === undefined || isWhole) return found;
+    this.#recent = lastOf(window, this.#overlap);
+    this.#hasNoLongestMatch ||= text.search(ESCAPES.all) !== -1;
+    this.mayHaveMissed = this.#hasNoLongestMatch && this.#isCut(window);
+    const hit = this.#find(window);
+    if (hit === undefined || !this.#isCut(window)) return hit;
+    // A longer match may begin earlier.
     const all = this.#all();
-    return all.length > window.length ? this.#find(all, 0) : found;
+    return all.length > window.length ? this.#find(all) : hit;
   }
 
-  searchAll(): Found | undefined {
+  searchAll(): Hit | undefined {
     this.mayHaveMissed = false;
-    return this.#find(this.#all(), 0);
+    return this.#find(this.#all());
   }
 
   #all(): string {
-    return this.#recall(Math.max(this.#start, this.#end - LONGEST_MATCH), this.#end);
+    const from = Math.max(this.#start.readFrom, this.#end - LONGEST_MATCH - LONGEST_SEQUENCE);
+    return lastOf(this.#recall(from, this.#end), LONGEST_MATCH);
   }
 
-  /** `text` ends where the stream does. */
-  #find(text: string, from: number): Found | undefined {
+  /** Here and in `#find`, `text` ends where the stream does. */
+  #isCut(text: string): boolean {
+    return this.#end - text.length > this.#start.readFrom;
+  }
+
+  #find(text: string): Hit | undefined {
     const offset = this.#end - text.length;
-    const asWritten = this.#exec(text, from);
-    if (asWritten) return { match: asWritten, end: offset + asWritten.index + asWritten[0].length };
-    const visible = text.replace(SEQUENCE, '');
-    if (visible.length === text.length) return undefined;
-    this.#hasNoLongestMatch = true;
-    const match = this.#exec(visible, from);
-    return match ? { match, end: offset + indexAfterVisible(text, match.index + match[0].length) } : undefined;
-  }
-
-  #exec(text: string, from: number): RegExpExecArray | null {
-    this.#pattern.lastIndex = from;
-    return this.#pattern.exec(text);
+    const found = this.#finder({ text, from: Math.max(this.#start.end - offset, 0), isCut: this.#isCut(text) });
+    if (found === undefined) return undefined;
+    const end = Math.max(offset + found.end, this.#start.end);
+    return { match: found.match, bookmark: { end, readFrom: offset + ESCAPES.cutBefore(text, end - offset) } };
   }
 }
 
-/** A copy that keeps no position from one search to the next, unless `flags` ask for that. */
-export function toRegExp(pattern: string | RegExp, flags = ''): RegExp {
-  if (typeof pattern === 'string') return new RegExp(escapeRegExp(pattern), flags);
-  return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, '') + flags);
+/** The last `count` characters, or more, so as not to begin inside a sequence. */
+function lastOf(text: string, count: number): string {
+  return text.length > count ? text.slice(ESCAPES.cutBefore(text, text.length - count)) : text;
 }

@@ -41,11 +41,11 @@ export interface StartedCommand<
 > extends RunningCommand<Output, Stdin> {
   /**
    * Calls `check` about every 50 ms, one call at a time, until it gives something truthy, and resolves with that. A throw
-   * means "not yet". Rejects on its timeout, or at once if the command ends, with the last throw as `cause`.
+   * means "not yet". Rejects on its timeout, or if a last call after the command's end fails too, with the last throw as `cause`.
    */
   waitFor<Value>(check: () => Value, options?: WaitForOptions): Promise<Exclude<Awaited<Value>, Falsy>>;
   /**
-   * Resolves once the pattern appears on stdout or stderr, with or without escape sequences inside it, after the last
+   * Resolves once the pattern appears on stdout or stderr, read without escape sequences, after the last
    * match on that stream. Rejects, showing the output so far, on its timeout or if the command ends first.
    */
   waitFor(pattern: string | RegExp, options?: WaitForOptions): Promise<RegExpExecArray>;
@@ -56,7 +56,7 @@ export interface StreamingCommand<
   Output extends string | Buffer = string,
   Stdin extends Writable | null = Writable | null,
 > extends StartedCommand<Output, Stdin> {
-  /** The bytes that a tee would get. It ends only if the command succeeded, and otherwise fails with an `ExecError`. */
+  /** The bytes that the result would hold. It ends only if the command succeeded, and otherwise fails with an `ExecError`. */
   readonly stdout: Readable;
 }
 

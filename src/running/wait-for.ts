@@ -1,7 +1,7 @@
 import { type Cancel, now } from '../base/clock.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { inSlices, type Loop } from '../base/waiting.js';
-import { type Found, Search } from './search.js';
+import { type Bookmark, type Hit, Search } from './search.js';
 import type { Transcript } from './transcript.js';
 
 export type WaitResult = RegExpExecArray | 'timeout' | 'ended';
@@ -10,6 +10,8 @@ export type WaitResult = RegExpExecArray | 'timeout' | 'ended';
 const FULL_SEARCH_SHARE = 20;
 const FULL_SEARCH_DELAY_MS = 50;
 
+const BEGINNING: Bookmark = { end: 0, readFrom: 0 };
+
 /**
  * Waits for patterns in a transcript. Each stream resumes after its own last match: the order in which two pipes are
  * read is not always the order in which they were written.
@@ -17,7 +19,7 @@ const FULL_SEARCH_DELAY_MS = 50;
 export class Waiter {
   readonly #transcript: Transcript;
   readonly #loop: Loop;
-  readonly #resumeAt: Record<StreamName, number> = { stdout: 0, stderr: 0 };
+  readonly #resumeAt: Record<StreamName, Bookmark> = { stdout: BEGINNING, stderr: BEGINNING };
 
   constructor(transcript: Transcript, loop: Loop) {
     this.#transcript = transcript;
@@ -25,7 +27,8 @@ export class Waiter {
   }
 
   wait(pattern: string | RegExp, timeout: number): Promise<WaitResult> {
-    const reader = this.#transcript.read(this.#resumeAt);
+    const { stdout, stderr } = this.#resumeAt;
+    const reader = this.#transcript.read({ stdout: stdout.readFrom, stderr: stderr.readFrom });
     let isSearching = false;
     let isLate = false;
     const searchOf = (stream: StreamName): Search =>
@@ -43,10 +46,10 @@ export class Waiter {
         resolve(result);
         return true;
       };
-      const accept = (stream: StreamName, found: Found | undefined): boolean => {
-        if (found === undefined) return false;
-        this.#resumeAt[stream] = Math.max(this.#resumeAt[stream], found.end);
-        return finish(found.match);
+      const accept = (stream: StreamName, hit: Hit | undefined): boolean => {
+        if (hit === undefined) return false;
+        if (hit.bookmark.end > this.#resumeAt[stream].end) this.#resumeAt[stream] = hit.bookmark;
+        return finish(hit.match);
       };
       const searchAll = (): boolean => {
         const began = now();
