@@ -20,6 +20,38 @@ const whenReady = (action) => (line) => line === 'ready' && action();
 await playScenario({
   run,
   starts: async ({ call, options }) => (await startExec(...call, options)).result,
+  async keptByWaits({ options, hasTerminals }) {
+    const running = await (hasTerminals ? startTerminal : startExec)('sh', ['-c', 'echo ready; sleep 60'], options);
+    const waits = [() => running.waitFor(() => ({})), () => running.waitFor('ready')];
+    if (hasTerminals) waits.push(() => running.waitForScreen('ready'));
+    const values = await Promise.all(waits.map(async (wait) => new WeakRef(await wait())));
+    await delay(1);
+    globalThis.gc();
+    const kept = values.filter((value) => value.deref()).length;
+    await running.stop();
+    return { waits: waits.length, kept };
+  },
+  async keptByLines({ options }) {
+    const running = await startExec('sh', ['-c', 'echo one; read line; yes | head -c 100000000'], options);
+    const lines = running.lines();
+    await lines.next();
+    await lines.return();
+    running.stdin.end();
+    await running.result;
+    globalThis.gc();
+    const { heapUsed, external } = process.memoryUsage();
+    return { megabytes: (heapUsed + external) / 1e6, next: await lines.next() };
+  },
+  async stopsStream({ options, reader, how }) {
+    const controller = new AbortController();
+    const running = await startExec('yes', { ...options, stdout: 'pipe', signal: controller.signal });
+    if (reader === 'pipe') running.stdout.pipe(fs.createWriteStream('/dev/null'));
+    await once(running.stdout, 'data');
+    const closed = new Promise((resolve) => running.stdout.on('data', () => {}).on('close', resolve));
+    await (how === 'abort' ? controller.abort() : running[how === 'dispose' ? Symbol.asyncDispose : how]());
+    await closed;
+    return running.stdout.errored.name;
+  },
   pipeline: ({ stages, options }) => capturePipeline(stages, options),
   rejection: (input) => run(input).catch(({ code, message }) => ({ code, message })),
   exit: (input) => run({ ...input, options: { ...input.options, onLine: whenReady(() => process.exit(3)) } }),

@@ -194,6 +194,7 @@ export class Run {
     const readers = this.#readers;
     yield { until: () => !readers.owesOutput || this.#interruption !== undefined };
     this.#faults.note(this.stages.fault);
+    if (readers.owesOutput) this.#takeOwedOutput();
     yield { until: () => readers.ended, limitMs: 0 };
     readers.commandWasRead();
     yield { until: () => readers.ended || this.#interruption !== undefined, limitMs: this.#plan.drainTimeout };
@@ -205,6 +206,13 @@ export class Run {
     // The reader of a stream would never see a warning.
     if (this.#plan.output.stdout.mode === 'pipe' && isCutOff) this.#faults.note(STREAM_CUT_OFF);
     readers.close();
+  }
+
+  /** A temp file was still being read at its destinations' pace. A stream's slow reader has held up the call itself. */
+  #takeOwedOutput(): void {
+    const hasTimedOut = this.#interruption?.kind === 'timeout';
+    if (hasTimedOut && this.#plan.output.stdout.mode === 'pipe') this.#faults.note(this.#interruption);
+    this.#readers.sweep();
   }
 
   *#flush(): Steps {

@@ -25,7 +25,7 @@ export interface OutputEvents {
   onProgress(): void;
   /** Gets the text as the result will show it. */
   onText?: ((text: string, stream: StreamName, kept: KeptText | undefined) => void) | undefined;
-  /** Makes a destination that gets stdout as a tee does. */
+  /** Makes a destination that gets stdout as the result would. */
   outlet?: ((onProgress: () => void) => Sink) | undefined;
   /** Makes a destination that gets stdout before any filter. */
   tap?: ((onProgress: () => void) => Sink) | undefined;

@@ -12,6 +12,8 @@ import { AnsiStripper } from './text/strip.js';
 export interface Destinations {
   tees: Sink[];
   display: Sink | undefined;
+  /** Gets the bytes of the result, and so no label. */
+  outlet?: Sink | undefined;
   /** Gets the bytes before any filter. */
   tap?: Sink | undefined;
 }

@@ -36,12 +36,12 @@ export class Output {
       const { mode, tees: targets, passThrough } = this.#plan[name];
       if (mode === 'inherit' || mode === 'merged') continue;
       const tees = this.#tees.open(targets);
-      if (mode === 'pipe' && this.#events.outlet) tees.push(this.#events.outlet(() => this.#events.onProgress()));
+      const outlet = mode === 'pipe' ? this.#events.outlet?.(() => this.#events.onProgress()) : undefined;
       const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
       const tap = name === 'stdout' ? this.#events.tap?.(() => this.#events.onProgress()) : undefined;
       // A piped stream is often not text, and is not kept for `waitFor`.
       const events = mode === 'pipe' ? { ...this.#events, onText: undefined } : this.#events;
-      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, tap }, events));
+      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, outlet, tap }, events));
     }
   }
 

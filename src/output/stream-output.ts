@@ -20,6 +20,7 @@ export class StreamOutput {
   readonly #plan: OutputPlan;
   readonly #events: OutputEvents;
   readonly #tees: Sink[];
+  readonly #outlet: Sink | undefined;
   readonly #tap: Sink | undefined;
   readonly #filters: Filters;
   /** Of the bytes after the filter. */
@@ -32,12 +33,11 @@ export class StreamOutput {
 
   constructor(name: StreamName, plan: OutputPlan, destinations: Destinations, events: OutputEvents) {
     const { codec, onLine } = plan;
-    const { tees, display, tap } = destinations;
+    const { tees, display, outlet, tap } = destinations;
     this.name = name;
     this.display = display;
-    this.sinks = tees.slice();
-    if (display) this.sinks.push(display);
-    if (tap) this.sinks.push(tap);
+    this.sinks = [...tees, display, outlet, tap].filter((sink) => sink !== undefined);
+    this.#outlet = outlet;
     this.#tap = tap;
     this.#plan = plan;
     this.#events = events;
@@ -143,6 +143,7 @@ export class StreamOutput {
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
     this.#copy(this.#filters.tee?.push(bytes) ?? bytes, served);
+    this.#outlet?.write(bytes);
     if (this.#collector) this.#collect(this.#collector, bytes);
     this.#live?.push(bytes);
   }

@@ -14,13 +14,14 @@ export class OutputStream implements Sink {
   onProgress: () => void = ignore;
   /** It was destroyed before its end. */
   onAbandoned: () => void = ignore;
+  readonly #readable: FailsAfterData;
   #queue: Buffer[] = [];
   #isWanted = false;
   #wasEverRead = false;
   #ending: { error?: Error } | undefined;
 
   constructor() {
-    this.readable = new streams.Readable({
+    this.#readable = new FailsAfterData({
       highWaterMark: 0,
       read: () => {
         this.#isWanted = true;
@@ -35,6 +36,7 @@ export class OutputStream implements Sink {
         done(error);
       },
     });
+    this.readable = this.#readable;
   }
 
   get full(): boolean {
@@ -55,18 +57,46 @@ export class OutputStream implements Sink {
     this.#serve();
   }
 
+  /** The caller has brought the failure about, so it must not end the application as an unheard 'error' would. */
+  expectFailure(): void {
+    if (!this.readable.listeners('error').includes(ignore)) this.readable.on('error', ignore);
+  }
+
   /** After a stop. Whoever reads it later still gets the error. */
   dropIfUnread(): void {
     const error = this.#ending?.error;
-    if (error && !this.#wasEverRead) this.readable.on('error', ignore).destroy(error);
+    if (error && !this.#wasEverRead) this.readable.destroy(error);
   }
 
   #serve(): void {
-    const next = this.#isWanted ? (this.#queue.shift() ?? this.#ending) : undefined;
-    if (next === undefined) return;
+    const readable = this.#readable;
+    while (this.#isWanted && this.#queue.length > 0) {
+      this.#isWanted = false;
+      readable.push(this.#queue.shift());
+      // After `setEncoding`, part of a character gives the reader nothing, and Node does not ask again.
+      this.#isWanted ||= readable.readableEncoding !== null && readable.readableLength === 0;
+    }
+    if (!this.#isWanted || this.#ending === undefined) return;
     this.#isWanted = false;
-    if (Buffer.isBuffer(next)) this.readable.push(next);
-    else if (next.error) this.readable.destroy(next.error);
-    else this.readable.push(null);
+    if (this.#ending.error) readable.fail(this.#ending.error);
+    else readable.push(null);
+  }
+}
+
+/** A reader by `read(size)` leaves a rest in the buffer. It gets that before an error, as it would before the end. */
+class FailsAfterData extends streams.Readable {
+  #failure: Error | undefined;
+
+  fail(error: Error): void {
+    this.#failure = error;
+    if (this.readableLength === 0) this.destroy(error);
+    else queueMicrotask(() => this.emit('readable'));
+  }
+
+  override read(size?: number): unknown {
+    if (this.#failure === undefined) return super.read(size);
+    if (this.readableLength > 0) return super.read(size && Math.min(size, this.readableLength));
+    this.destroy(this.#failure);
+    return null;
   }
 }

@@ -58,4 +58,14 @@ describe.runIf(hasKoffi).each(launchers)('%s', (launcher) => {
     await app.type('two\n');
     expect((await app.result).stdout).toContain('<one two>');
   });
+
+  test('Control+C does not wait for a program that is busy', async () => {
+    // Another key would wait until the program rests, which it does after 1.5 seconds.
+    const work =
+      'console.log("ready"); for (const end = Date.now() + 1500; Date.now() < end; ); console.log("rests"); setTimeout(() => {}, 9000)';
+    await using app = await start(NODE, ['-e', work]);
+    await app.waitFor('ready');
+    await app.press('Control+C');
+    expect(await app.result).toMatchObject({ signal: 'SIGINT', stdout: expect.not.stringContaining('rests') });
+  });
 });

@@ -1,9 +1,12 @@
+import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { PassThrough } from 'node:stream';
+import { createInterface } from 'node:readline';
+import { PassThrough, Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
-import { createGzip } from 'node:zlib';
+import { finished, pipeline } from 'node:stream/promises';
+import { createGzip, gunzipSync } from 'node:zlib';
 import { captureExec, ExecError, startExec, withDefaults, wrapCommand } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
 import {
@@ -30,6 +33,49 @@ test("only startExec has it, and a stream given as stdout gets a hint that names
   }
 });
 
+async function collect(chunks) {
+  const all = [];
+  for await (const chunk of chunks) all.push(chunk);
+  return all;
+}
+
+/** Each gives `take` what it reads, and settles as the stream does. */
+const READERS = {
+  'for await': async (stream, take) => {
+    for await (const chunk of stream) take(chunk);
+  },
+  data: (stream, take) => finished(stream.on('data', take)),
+  'data with pauses': (stream, take) =>
+    finished(
+      stream.on('data', (chunk) => {
+        take(chunk);
+        setTimeout(() => stream.resume(), 5);
+        stream.pause();
+      }),
+    ),
+  ...Object.fromEntries(
+    [undefined, 2, 1000].map((size) => [
+      `read(${size ?? ''})`,
+      (stream, take) =>
+        finished(
+          stream.on('readable', () => {
+            for (let chunk = stream.read(size); chunk !== null; chunk = stream.read(size)) take(chunk);
+          }),
+        ),
+    ]),
+  ),
+  pipe(stream, take) {
+    stream.pipe(new PassThrough({ objectMode: true })).on('data', take);
+    return finished(stream);
+  },
+  web: async (stream, take) => {
+    for await (const chunk of Readable.toWeb(stream)) take(typeof chunk === 'string' ? chunk : Buffer.from(chunk));
+  },
+};
+
+/** A euro sign, a byte at a time. */
+const IN_PIECES = 'for byte in 342 202 254; do printf "\\\\$byte"; sleep 0.03; done; echo; seq 1000';
+
 describe.each(launchers)('%s', (launcher) => {
   const start = (command, args = [], options = {}) =>
     startExec(command, args, { launcher, stdout: 'pipe', ...options });
@@ -50,7 +96,70 @@ describe.each(launchers)('%s', (launcher) => {
     expect(await buffer(running.stdout)).toEqual(bytes);
   });
 
-  test('it gets what a tee gets', async () => {
+  test.each(Object.keys(READERS))('reading by %s gives what spawn gives, and a failure only after it', async (way) => {
+    const readAll = async (stream, encoding) => {
+      const chunks = [];
+      const reading = READERS[way](encoding ? stream.setEncoding(encoding) : stream, (chunk) => chunks.push(chunk));
+      const error = await reading.then(
+        () => undefined,
+        ({ name }) => name,
+      );
+      return { data: encoding ? chunks.join('') : Buffer.concat(chunks), error };
+    };
+    for (const encoding of [undefined, 'utf8', 'base64']) {
+      const { data } = await readAll(spawn(...sh(IN_PIECES)).stdout, encoding);
+      expect(data.length).toBeGreaterThan(3000);
+      expect(await readAll((await start(...sh(IN_PIECES))).stdout, encoding)).toEqual({ data, error: undefined });
+      if (encoding === 'base64') continue;
+      expect(await readAll((await start(...sh(`${IN_PIECES}; exit 3`))).stdout, encoding)).toEqual({
+        data,
+        error: 'ExecError',
+      });
+    }
+  });
+
+  test('readline gets its lines', async () => {
+    const lines = await collect(createInterface({ input: (await start(...sh(IN_PIECES))).stdout }));
+    expect([lines[0], lines.length]).toEqual(['€', 1001]);
+  });
+
+  test('a dump with label and redact unpacks to the same bytes, and only its log has the label', async () => {
+    const [bytes, file, tee] = [randomBytes(3e6), scratchFile(), scratchFile()];
+    const options = { label: 'db', redact: 'hunter2hunter2', tee: { stderr: tee } };
+    const dump = await start(...sh('cat "$1"; echo as hunter2hunter2 >&2', scratchFile(bytes)), options);
+    await pipeline(dump.stdout, createGzip(), fs.createWriteStream(file));
+    expect([gunzipSync(fs.readFileSync(file)).equals(bytes), read(tee)]).toEqual([true, '[db] as ***\n']);
+  });
+
+  test.each([
+    ['data', 'stop'],
+    ['pipe', 'stop'],
+    ['data', 'dispose'],
+    ['pipe', 'abort'],
+    ['data', 'kill'],
+  ])('a reader by %s without a listener for errors survives its own %s', async (reader, how) => {
+    const ended = await play(scenario('caller.js', 'stopsStream', { options: { launcher }, reader, how }));
+    expect(ended).toMatchObject({ code: 0, stderr: '', report: 'ExecError' });
+  });
+
+  test('one that listens still gets the error', async () => {
+    const running = await start('yes');
+    const failed = once(running.stdout.resume(), 'error');
+    await running.stop();
+    expect((await failed)[0].result.failure.kind).toBe('aborted');
+  });
+
+  test('through a file, a reader that is too slow has timed out, and one that comes after a stop gets it all', async () => {
+    const call = sh('head -c 3000000 /dev/zero');
+    const late = await start(...call, { channel: 'file', timeout: 1000 });
+    expect((await late.result).failure.kind).toBe('timeout');
+    await expect(buffer(late.stdout)).rejects.toThrow(/timed out/);
+    const stopped = await start(...call, { channel: 'file' });
+    await eventually(() => fs.existsSync(`/proc/${stopped.pid}`)).toBe(false);
+    expect([(await stopped.stop()).failure, (await buffer(stopped.stdout)).length]).toEqual([null, 3e6]);
+  });
+
+  test('it is merged, masked and stripped as a tee is', async () => {
     const tee = scratchFile();
     const options = { tee, merge: true, redact: 'hunter2', stripAnsi: true };
     const running = await start(...sh('printf "\\033[1ma hunter2\\n"; echo b >&2'), options);

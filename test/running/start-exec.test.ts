@@ -2,7 +2,7 @@ import http from 'node:http';
 import { text } from 'node:stream/consumers';
 import { ExecError, startExec } from 'capture-exec';
 import { describe, expect, test } from 'vitest';
-import { child, endAfterTest, isAlive, launchers, pidsIn, script, sh } from '../support/index.js';
+import { child, endAfterTest, isAlive, launchers, pidsIn, play, scenario, script, sh } from '../support/index.js';
 
 async function all(iterable) {
   const items = [];
@@ -133,6 +133,13 @@ describe.each(launchers)('%s', (launcher) => {
     for await (const { line } of running.lines()) if (line === 'one') break;
     running.stdin.end('\n');
     expect(await running.result).toMatchObject({ success: true, stdout: 'one\ntwo\n' });
+  });
+
+  test('and an iterator that was left collects no more of its output', async () => {
+    const options = { launcher, stdin: 'pipe', stdout: 'discard' };
+    const { report } = await play(scenario('caller.js', 'keptByLines', { options }, ['--expose-gc']));
+    expect(report.next).toEqual({ done: true });
+    expect(report.megabytes).toBeLessThan(50);
   });
 
   test('lines serves calls of next that overlap in order, and none after return', async () => {
