@@ -1,7 +1,7 @@
 // Runs the guides' own code, in a folder that has the files which it speaks of.
 import { once } from 'node:events';
 import fs from 'node:fs';
-import net from 'node:net';
+import http from 'node:http';
 import path from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
@@ -22,12 +22,15 @@ function follow(page, heading, { cwd = project(), env = {} } = {}) {
   return observe(NODE, ['recipe.mjs'], { cwd, env: { ...process.env, TMPDIR: cwd, ...env } }).ended;
 }
 
-async function freePort() {
-  const server = net.createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return String(port);
+/** A project whose cli.js is a server. `answer` is the source of its request handler. */
+function projectWithServer(answer, lineEnding = '\n') {
+  const cwd = project();
+  fs.rmSync(path.join(cwd, 'cli.js'));
+  const source = `let requests = 0;
+    const server = require('http').createServer(${answer}).listen(process.env.PORT, '127.0.0.1', () =>
+      process.stdout.write('port ' + server.address().port + ${JSON.stringify(lineEnding)}));`;
+  fs.writeFileSync(path.join(cwd, 'cli.js'), source);
+  return cwd;
 }
 
 test.each(['Take a stable snapshot', 'Keep a unit test from the real command'])('%s', async (heading) => {
@@ -35,15 +38,36 @@ test.each(['Take a stable snapshot', 'Keep a unit test from the real command'])(
 });
 
 test('Start a server', async () => {
-  const ended = await follow('testing.md', 'Start a server', { env: { PORT: await freePort() } });
-  expect(ended).toMatchObject({ code: 0, stderr: '' });
+  expect(await follow('testing.md', 'Start a server')).toMatchObject({ code: 0, stderr: '' });
+});
+
+test.each([
+  ['ends its lines in CRLF', "(_, response) => response.end('pong')", '\r\n'],
+  ['leaves its first request unanswered', "(_, response) => requests++ && response.end('pong')", '\n'],
+  [
+    'prints 300 MB',
+    "(_, response) => process.stdout.write(Buffer.alloc(requests++ ? 0 : 3e8), () => response.end('pong'))",
+    '\n',
+  ],
+])('Start a server, which %s', async (_, answer, lineEnding) => {
+  const cwd = projectWithServer(answer, lineEnding);
+  expect(await follow('testing.md', 'Start a server', { cwd })).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('Start a server, while an old one still answers', async () => {
+  const old = http.createServer((_, response) => response.end('pong')).listen(0, '127.0.0.1');
+  await once(old, 'listening');
+  const cwd = projectWithServer("(_, response) => response.end('broken')");
+  const ended = await follow('testing.md', 'Start a server', { cwd, env: { PORT: String(old.address().port) } });
+  await once(old.close(), 'close');
+  expect(ended).toMatchObject({ code: 1, stderr: expect.stringContaining('broken') });
 });
 
 test('Start a server, which crashes', async () => {
   const cwd = project();
   fs.rmSync(path.join(cwd, 'cli.js'));
   fs.writeFileSync(path.join(cwd, 'cli.js'), "throw new Error('no database')");
-  const ended = await follow('testing.md', 'Start a server', { cwd, env: { PORT: await freePort() } });
+  const ended = await follow('testing.md', 'Start a server', { cwd });
   expect(ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/exited with code 1.*no database/s) });
 });
 
