@@ -76,6 +76,10 @@ await playScenario({
     require('signal-exit').onExit(() => void fs.writeSync(1, 'signal-exit ran\n'));
     return run(input);
   },
+  withHandlingHook(input) {
+    require('signal-exit').onExit(() => true);
+    return run(input).then(({ failure }) => delay(100, failure.kind));
+  },
   twoCopies: ({ call, options }) =>
     Promise.all([captureExec(...call, options), require('capture-exec').captureExec(...call, options)]),
   async forever(input) {

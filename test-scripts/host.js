@@ -4,6 +4,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { exit } from 'node:process';
 import { setTimeout as delay } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { Worker } from 'node:worker_threads';
 import { captureMain } from 'capture-exec';
 import { playScenario } from './scenario.js';
 
@@ -82,6 +84,33 @@ await playScenario({
     return results.map(({ stdout }) => stdout);
   },
   json5: ({ cwd }) => captureMain(() => require('json5/lib/cli.js'), ['-o', 'out.json', 'in.json5'], { cwd }),
+  async readsUnderMockFs() {
+    const mock = require('mock-fs');
+    mock({ 'in.txt': 'mocked' });
+    const result = await captureMain(async () => console.log(await promisify(fs.readFile)('in.txt', 'utf8')));
+    mock.restore();
+    return { ...result, isHooked: Object.hasOwn(process, 'emit') };
+  },
+  sharesWorker() {
+    const answers = "parentPort.on('message', () => setTimeout(() => parentPort.postMessage('answer'), 30))";
+    const worker = new Worker(`const { parentPort } = require('worker_threads'); ${answers}`, { eval: true });
+    worker.on('message', (answer) => {
+      console.log(answer);
+      process.exitCode = 3;
+      worker.unref();
+    });
+    worker.unref();
+    return twice(() => captureMain(() => worker.ref() || worker.postMessage('question')));
+  },
+  async sharesConnection() {
+    const { programs, serve } = require('./runners/shared-work.cjs');
+    const { url: SERVER } = await serve();
+    const both = async () => [
+      await (await fetch(SERVER)).text(),
+      await captureMain(programs['fetch, call 1'], { env: { SERVER } }),
+    ];
+    return (await twice(both)).flat();
+  },
   async exitsWithWork() {
     await captureMain(() => {
       setInterval(() => setTimeout(() => {}, 60_000), 1);

@@ -1,9 +1,13 @@
 // A program made from a list of steps. `random-programs.js real <steps>` is one as a process, and
-// `random-programs.js hosted <list of those>` runs each through captureMain, and prints how it ended.
+// `random-programs.js hosted <list of those>` runs each twice through captureMain, and prints how it ended.
 import crypto from 'node:crypto';
 import fs from 'node:fs';
+import http from 'node:http';
+import { Socket } from 'node:net';
 import { Readable } from 'node:stream';
+import { setTimeout as delay } from 'node:timers/promises';
 import zlib from 'node:zlib';
+import sharedWork from './runners/shared-work.cjs';
 
 const OWN_FILE = new URL(import.meta.url);
 
@@ -18,8 +22,15 @@ const WAITS = {
   readStream: (next) => fs.createReadStream(OWN_FILE).resume().on('close', next),
   gzip: (next) => Readable.from(['text']).pipe(zlib.createGzip()).resume().on('end', next),
   random: (next) => crypto.randomBytes(8, next),
+  fetch: (next) =>
+    fetch(loopback.url)
+      .then((response) => response.text())
+      .then(() => process.nextTick(next)),
+  get: (next) => http.get(loopback.url, { agent: sharedWork.agent }, (response) => response.resume().on('end', next)),
+  microtask: (next) => queueMicrotask(next),
   stdin: (next) => (process.stdin.readableEnded ? next() : process.stdin.on('end', next).resume()),
   beforeExit: (next) => process.once('beforeExit', next),
+  ...sharedWork.FAILING,
 };
 
 const ACTS = {
@@ -38,10 +49,13 @@ const ACTS = {
     const { write } = process.stdout;
     process.stdout.write = (text) => write.call(process.stdout, `> ${text}`);
   },
+  umask: (at) => console.log(process.umask(at)),
+  title: (at) => (process.title = `step ${at}`),
   setColumns: () => (process.stdout.columns = 7),
 };
 
-export const STEPS = [...Object.keys(WAITS), ...Object.keys(ACTS)];
+/** The pooled requests are in it more often, as they go wrong only after one another. */
+export const STEPS = [...Object.keys(WAITS), ...Object.keys(ACTS), 'fetch', 'fetch', 'get', 'get'];
 
 function run(steps, at = 0) {
   if (at === steps.length) process.stdout.write('done\n');
@@ -67,19 +81,32 @@ function hostState() {
     ),
     emitters.map((emitter) => keysOf(emitter).map(String).sort()),
     [process.exitCode, process.stdout.columns, String(process.stdout.write), process.argv],
+    [process.umask(), process.title, String(queueMicrotask), String(Socket.prototype.ref)],
   ]);
 }
 
 const [mode, json] = process.argv.slice(2);
+// In the same process, as a test's own server is.
+const loopback = ['real', 'hosted'].includes(mode) && (await sharedWork.serve());
 if (mode === 'real') run(JSON.parse(json));
 if (mode === 'hosted') {
   const { captureMain } = await import('capture-exec');
   process.on('SIGHUP', () => {});
   const before = hostState();
-  const endings = [];
-  for (const steps of JSON.parse(json)) {
-    const { stdout, exitCode, warnings } = await captureMain(() => run(steps), { input: 'input' });
-    endings.push({ stdout, exitCode, warnings, isHostAsItWas: hostState() === before });
-  }
+  const programs = JSON.parse(json);
+  const endings = programs.map(() => []);
+  const runTwice = async (index) => {
+    for (let call = 0; call < 2; call += 1) {
+      const { stdout, exitCode, warnings } = await captureMain(() => run(programs[index]), { input: 'input' });
+      endings[index].push({ stdout, exitCode, warnings, isHostAsItWas: hostState() === before });
+    }
+  };
+  // While fetch has a connection, it has a timer, and the host stays guarded against that. So those programs go last.
+  const fetching = [...programs.keys()].filter((index) => programs[index].includes('fetch'));
+  for (const index of programs.keys()) if (!fetching.includes(index)) await runTwice(index);
+  for (const index of fetching) await runTwice(index);
+  loopback.server.closeAllConnections();
+  for (let looks = 0; looks < 200 && hostState() !== before; looks += 1) await delay(50);
+  for (const ending of fetching.flatMap((index) => endings[index])) ending.isHostAsItWas = hostState() === before;
   console.log(JSON.stringify(endings));
 }

@@ -1,5 +1,5 @@
 import { now } from '../base/clock.js';
-import type { Work } from '../capture/work-tracker.js';
+import type { Work } from '../capture/work/work.js';
 
 /** A file request that has not called back for this long is taken for a blocked one, as a read of a FIFO or terminal is. */
 const BLOCKED_MS = 1000;
@@ -39,8 +39,7 @@ export class DrainBudget {
   #finishesByItself({ kind, activeAt, chainBeganAt }: Work): boolean {
     // An interval whose requests overlap would otherwise be waited for without end.
     if (kind === 'handle' || chainBeganAt > this.#chainsCountFrom) return false;
-    // A zlib stream holds its chunk for as long as its reader does not read.
-    return kind === 'dns' || kind === 'crypto' || now() - activeAt < BLOCKED_MS;
+    return kind !== 'file' || now() - activeAt < BLOCKED_MS;
   }
 }
 

@@ -4,9 +4,11 @@ import { ignore } from '../base/errors.js';
 import { asyncHooks, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { divert, divertConsoleStream, ScratchStream } from '../capture/divert.js';
-import { mayCallBack, type Work, WorkTracker } from '../capture/work-tracker.js';
+import { WorkTracker } from '../capture/work/tracker.js';
+import { mayCallBack, type Work } from '../capture/work/work.js';
 import { currentGuest, type Guest, runAs, stopFollowingGuests } from './guest.js';
 import { hookProcess } from './hook-process.js';
+import { SharedHandles } from './shared-handles.js';
 
 const LOOK_MS = 20;
 
@@ -31,12 +33,14 @@ export class Guard {
   /** Those whose calls have ended, and that may have work left. */
   readonly #ended = new Set<Guest>();
   readonly #work = new WorkTracker(() => this.#guarded());
+  readonly #shared = new SharedHandles(() => this.#guarded());
   readonly #undos: Cancel[] = hookProcess();
   #leftoverUndos: Cancel[] | undefined;
   #cancelLook: Cancel = ignore;
 
   pendingWork(guest: Guest): Work[] {
-    return this.#work.pending(guest);
+    runAs(undefined, () => this.#work.dropRefused(guest));
+    return [...this.#work.pending(guest), ...this.#shared.heldBy(guest)];
   }
 
   /** The call has ended. `liftIfIdle` must follow in a later turn. */
@@ -51,7 +55,7 @@ export class Guard {
   liftIfIdle(): void {
     this.#cancelLook();
     for (const guest of this.#ended) {
-      if (this.#work.started(guest).some(mayCallBack)) break;
+      if (this.pendingWork(guest).length > 0 || this.#work.started(guest).some(mayCallBack)) break;
       this.#work.forget(guest);
       this.#ended.delete(guest);
     }
@@ -65,6 +69,7 @@ export class Guard {
     current = undefined;
     for (const undo of this.#undos) undo();
     this.#work.close();
+    this.#shared.close();
     stopFollowingGuests();
   }
 
@@ -94,7 +99,7 @@ export class Guard {
   #unrefIfExited(guest: Guest | undefined): void {
     if (!guest?.isSilenced) return;
     for (const { type, resource } of this.#work.pending(guest))
-      if (ENDS_WITH_PROGRAM.includes(type)) resource.unref?.();
+      if (ENDS_WITH_PROGRAM.includes(type)) resource.deref()?.unref?.();
   }
 }
 

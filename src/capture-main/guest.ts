@@ -7,7 +7,10 @@ export interface Guest {
   readonly isOver: boolean;
   /** It has exited or crashed, so what it prints is dropped. */
   readonly isSilenced: boolean;
+  /** Runs its code on our behalf: what that throws is the program's uncaught error. */
+  attempt(fn: () => void): void;
   exit(code: unknown): void;
+  abort(): void;
   /** It has sent a signal to its own process. */
   signalSelf(signal: NodeJS.Signals): void;
   uncaught(error: unknown, event: ErrorEvent, rest: unknown[]): void;

@@ -16,6 +16,7 @@ export function hookProcess(): Cancel[] {
   return [
     keepWrapped(realProcess, 'emit', hookEmit),
     ...PROCESSES.flatMap((each) => [patch(each, 'kill', hookKill), patch(each, 'abort', hookAbort)]),
+    patch(globalThis, 'queueMicrotask', hookMicrotasks),
     ...(isNode ? [] : ERROR_EVENTS.map(listenFor)),
   ];
 }
@@ -88,8 +89,19 @@ function hookAbort(abort: Method): Method {
   return function () {
     const guest = currentGuest();
     if (!guest) return abort.call(this);
-    guest.signalSelf('SIGABRT');
+    guest.abort();
     throw new ExitSignal();
+  };
+}
+
+/** Node leaves a microtask's async context before it reports what the microtask threw. */
+function hookMicrotasks(queue: Method): Method {
+  return (callback) => {
+    const guest = currentGuest();
+    return queue.call(
+      globalThis,
+      guest && typeof callback === 'function' ? () => guest.attempt(callback as () => void) : callback,
+    );
   };
 }
 

@@ -27,12 +27,13 @@ const TERMINAL_METHODS = [
 export function isolate(plan: MainPlan, isOurs: () => boolean, undos: Cancel[]): void {
   const stage = plan.stages[0];
   const env = listVariables(environmentOf(stage, plan), host().commands.variableKey);
-  if (isMainThread) undos.push(enter(stage.cwd));
+  if (isMainThread) undos.push(enter(stage.cwd), keepUmask());
   for (const each of PROCESSES) {
     undos.push(
       replaceArguments(each, [each.execPath, stage.file, ...stage.args]),
       replaceEnvironment(each, env),
       clearExitCode(each),
+      keepTitle(each),
     );
     undos.push(patch(each, 'exit', hookExit));
   }
@@ -58,6 +59,19 @@ function enter(cwd: string | undefined): Cancel {
   if (cwd !== undefined) process.chdir(cwd);
   return () => {
     if (fs.existsSync(before)) process.chdir(before);
+  };
+}
+
+function keepUmask(): Cancel {
+  const before = realProcess.umask();
+  return () => realProcess.umask(before);
+}
+
+function keepTitle(target: NodeJS.Process): Cancel {
+  const { title } = target;
+  // Setting it overwrites the command line that `ps` shows.
+  return () => {
+    if (target.title !== title) target.title = title;
   };
 }
 

@@ -1,6 +1,6 @@
 // When a program in this process ends: as a Node process does, within the bound of `drainTimeout`.
 import { now } from '../base/clock.js';
-import type { Work } from '../capture/work-tracker.js';
+import type { Work } from '../capture/work/work.js';
 import type { Sequence, Steps } from '../loop/sequence.js';
 import { DrainBudget, describeWork } from './drain.js';
 import { currentExitCode, type Program } from './program.js';
@@ -87,12 +87,15 @@ function* awaitWork(life: Life): Steps<string[] | undefined> {
   const { program, stdin, sequence } = life;
   const budget = new DrainBudget(life.drainTimeout);
   const hasWork = (): boolean => life.pendingWork().length > 0 || life.isInInnerCall() || stdin.isBeingRead;
-  const hasRunOut = (): boolean => !stdin.isBeingRead && budget.spendOn(life.pendingWork());
+  const hasRunOut = (): boolean => {
+    const pending = life.pendingWork();
+    const isReading = stdin.isBeingRead && (stdin.wantsMore || pending.length > 0);
+    return !isReading && budget.spendOn(pending);
+  };
   for (;;) {
     yield* sequence.poll(() => hasEnded(life) || !hasWork() || hasRunOut());
     if (hasEnded(life)) return undefined;
-    if (hasWork())
-      return [...describeWork(life.pendingWork()), ...(life.isInInnerCall() ? ['a call of captureMain'] : [])];
+    if (hasWork()) return describeLeftovers(life);
     program.emitBeforeExit();
     const isRevived = hasWork();
     yield* sequence.nextTurn();
@@ -100,6 +103,14 @@ function* awaitWork(life: Life): Steps<string[] | undefined> {
     if (!isRevived && !hasWork()) return undefined;
     if (!hasWork() && hasRunOut()) return ["a listener for 'beforeExit' that starts more work"];
   }
+}
+
+function describeLeftovers(life: Life): string[] {
+  return [
+    ...describeWork(life.pendingWork()),
+    ...(life.isInInnerCall() ? ['a call of captureMain'] : []),
+    ...(life.stdin.isBeingRead ? ['input that it had stopped reading'] : []),
+  ];
 }
 
 function hasEnded({ program, isInterrupted }: Life): boolean {

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { PASSIVE } from '../base/listeners.js';
+import { signalNumber } from '../base/signals.js';
 import { type EventName, type Listener, ListenerOwners, unwrap } from '../capture/listener-owners.js';
 import { PROCESSES } from './guest.js';
 import { ExitHooks, isSignalExitListener } from './signal-exit.js';
@@ -34,16 +35,17 @@ export class ProgramListeners {
 
   /** On `process`. Says whether there were any. */
   emit(event: string, ...args: unknown[]): boolean {
-    const isWanted = (listener: Listener, isOwned: true | undefined): boolean => isOwned ?? ofModules.has(listener);
-    return this.#emitters
-      .slice(0, PROCESSES.length)
-      .map(({ owners }) => owners.emit(isWanted, event, ...args))
-      .includes(true);
+    return this.#emitTo((listener, isOwned) => isOwned ?? ofModules.has(listener), event, args);
   }
 
-  /** Runs the hooks that the program gave to signal-exit. */
-  runExitHooks(code: number | null, signal: NodeJS.Signals | null): void {
-    this.#exitHooks.run(code, signal);
+  /** Also to the listeners from before the call: the program's modules may have added them, and a real signal reaches all. */
+  emitSignal(signal: NodeJS.Signals): boolean {
+    return this.#emitTo((listener) => !isShared(listener), signal, [signal, signalNumber(signal)]);
+  }
+
+  /** Runs the hooks that the program gave to signal-exit, and says whether one has handled the signal. */
+  runExitHooks(code: number | null, signal: NodeJS.Signals | null): boolean {
+    return this.#exitHooks.run(code, signal);
   }
 
   close(): void {
@@ -53,6 +55,17 @@ export class ProgramListeners {
       for (const { event, listener } of owners.owned) emitter.off(event, listener);
       restoreRemoved();
     }
+  }
+
+  #emitTo(
+    isWanted: (listener: Listener, isOwned: true | undefined) => boolean,
+    event: string,
+    args: unknown[],
+  ): boolean {
+    return this.#emitters
+      .slice(0, PROCESSES.length)
+      .map(({ owners }) => owners.emit(isWanted, event, ...args))
+      .includes(true);
   }
 }
 

@@ -36,10 +36,9 @@ export class Program implements Guest {
 
   /** Runs its code. */
   within<T>(fn: () => T): T | undefined {
-    return runAs(this, () => this.parts?.session.run(fn));
+    return runAs(this, () => (this.isOver ? fn() : this.parts?.session.run(fn)));
   }
 
-  /** Runs its code on our behalf: what that throws is the program's uncaught error. */
   attempt(fn: () => void): void {
     try {
       this.within(fn);
@@ -59,15 +58,25 @@ export class Program implements Guest {
     // Node checks it here.
     if (code !== undefined) process.exitCode = code as number;
     if (this.ending !== undefined) return;
-    this.#end(null, () => this.parts?.listeners.emit('exit', currentExitCode()));
+    this.ending = { exitCode: currentExitCode(), signal: null };
+    this.#reportingErrors(() => this.parts?.listeners.emit('exit', currentExitCode()));
+    this.#reportingErrors(() => this.parts?.listeners.runExitHooks(currentExitCode(), null));
+    this.#end({ exitCode: currentExitCode(), signal: null });
   }
 
   signalSelf(signal: NodeJS.Signals): void {
     if (this.isOver || this.ending !== undefined) return;
-    const isHandled = signal !== 'SIGKILL' && this.parts?.listeners.emit(signal, signal);
-    if (isHandled || HARMLESS_SIGNAL.test(signal)) return;
-    this.parts?.onExiting();
-    this.#end(signal);
+    if (signal !== 'SIGKILL' && (this.parts?.listeners.emitSignal(signal) || HARMLESS_SIGNAL.test(signal))) return;
+    let isHandled = false;
+    if (signal !== 'SIGKILL')
+      this.attempt(() => {
+        isHandled = this.parts?.listeners.runExitHooks(null, signal) ?? false;
+      });
+    if (!isHandled) this.#die(signal);
+  }
+
+  abort(): void {
+    this.#die('SIGABRT');
   }
 
   uncaught(error: unknown, event: ErrorEvent, rest: unknown[]): void {
@@ -90,18 +99,22 @@ export class Program implements Guest {
     return emit(event, ...rest) || (event === 'unhandledRejection' && emit('uncaughtException', event));
   }
 
-  #end(signal: NodeJS.Signals | null, emitExit?: () => void): void {
-    const endingNow = (): Exit => ({ exitCode: signal ? null : currentExitCode(), signal });
-    this.ending = endingNow();
-    const runHooks = (): void => this.parts?.listeners.runExitHooks(endingNow().exitCode, signal);
-    for (const step of signal === 'SIGKILL' ? [] : [emitExit, runHooks]) {
-      try {
-        if (step) this.within(step);
-      } catch (error) {
-        if (!(error instanceof ExitSignal)) this.#report(error);
-      }
+  #reportingErrors(step: () => void): void {
+    try {
+      this.within(step);
+    } catch (error) {
+      if (!(error instanceof ExitSignal)) this.#report(error);
     }
-    this.ending = endingNow();
+  }
+
+  #die(signal: NodeJS.Signals): void {
+    if (this.isOver || this.ending !== undefined) return;
+    this.parts?.onExiting();
+    this.#end({ exitCode: null, signal });
+  }
+
+  #end(ending: Exit): void {
+    this.ending = ending;
     this.parts?.session.mute();
     this.isSilenced = true;
     this.parts?.onExited();

@@ -43,13 +43,20 @@ export class ExitHooks {
     }
   }
 
-  run(code: number | null, signal: NodeJS.Signals | null): void {
+  /** Each hook runs once at most. One that returns `true` has handled the signal, and the program lives on. */
+  run(code: number | null, signal: NodeJS.Signals | null): boolean {
     const isLast = ({ event }: Hook): number => Number(event !== 'exit');
-    for (const { listener } of this.#hooks.toSorted((a, b) => isLast(a) - isLast(b))) listener(code, signal);
+    const hooks = this.#hooks.toSorted((a, b) => isLast(a) - isLast(b));
+    this.#removeHooks();
+    return hooks.map(({ listener }) => listener(code, signal)).includes(true);
   }
 
   close(): void {
-    for (const { emitter, event, listener } of this.#hooks) emitter.removeListener(event, listener);
+    this.#removeHooks();
     for (const undo of [...this.#undos.values()].flat()) undo();
+  }
+
+  #removeHooks(): void {
+    for (const { emitter, event, listener } of this.#hooks) emitter.removeListener(event, listener);
   }
 }

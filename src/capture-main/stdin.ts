@@ -30,6 +30,8 @@ export class ProgramStdin {
   readonly #feeder: InputFeeder;
   #onDemand: () => void = ignore;
   #hadPrompt = false;
+  #isFull = false;
+  #hasAllInput = false;
 
   constructor(plan: StdinPlan, loop: Loop, { within, onFailure, onPromptLeft }: StdinEvents) {
     this.#within = within;
@@ -55,11 +57,16 @@ export class ProgramStdin {
 
   /** The program has listeners that more input will come to. */
   get isBeingRead(): boolean {
-    return (
-      this.#stream.readable &&
-      (this.#stream.readableFlowing === true || this.#stream.listenerCount('readable') > 0) &&
-      this.#stream.listenerCount('data') + this.#stream.listenerCount('end') > 0
-    );
+    const stream = this.#stream;
+    if (!stream.readable) return false;
+    const pulls = stream.listenerCount('readable') > 0;
+    const listens = stream.listenerCount('data') + stream.listenerCount('end') > 0;
+    return (pulls && this.wantsMore) || (listens && (pulls || stream.readableFlowing === true));
+  }
+
+  /** More input is to come, and the stream has room for it. */
+  get wantsMore(): boolean {
+    return !this.#isFull && !this.#hasAllInput;
   }
 
   /** The input has ended under a readline interface, or before one was made. */
@@ -100,25 +107,28 @@ export class ProgramStdin {
 
   #inlet(): Inlet {
     const stream = this.#stream;
+    const isFull = (): boolean => this.#isFull;
     const open = ({ onProgress }: SinkEvents): Sink => {
-      const sink = {
-        full: false,
+      this.#onDemand = () => {
+        this.#isFull = false;
+        onProgress();
+      };
+      return {
+        get full(): boolean {
+          return isFull();
+        },
         flushed: true,
         write: (bytes: Uint8Array): void =>
           this.#within(() => {
-            sink.full = !stream.push(Buffer.from(bytes));
+            this.#isFull = !stream.push(Buffer.from(bytes));
           }),
         release: ignore,
       };
-      this.#onDemand = () => {
-        sink.full = false;
-        onProgress();
-      };
-      return sink;
     };
     return {
       open,
       close: () => {
+        this.#hasAllInput = true;
         if (!stream.destroyed) this.#within(() => stream.push(null));
       },
     };

@@ -8,6 +8,8 @@ const { setTimeout: delay } = require('node:timers/promises');
 const { argv, env, exit, stdin, stdout, stderr } = process;
 const write = stdout.write.bind(stdout);
 
+require('./listens-for-signal.cjs');
+
 const forever = () => new Promise(() => {});
 
 function commander() {
@@ -74,6 +76,18 @@ const programs = {
     process.exitCode = 14;
   },
   'a signal to itself': () => console.log('before') || process.kill(process.pid, 'SIGTERM'),
+  'SIGINT to itself': () => process.kill(process.pid, 'SIGINT'),
+  'a signal to itself that a module has handled since before the call'() {
+    setTimeout(() => {}, 500);
+    process.kill(process.pid, 'SIGALRM');
+  },
+  'a signal that a hook of signal-exit handles'() {
+    require('signal-exit').onExit((code, signal) => !console.log('hook', code, signal));
+    setTimeout(() => console.log('lives on') || process.exit(17), 100);
+    process.kill(process.pid, 'SIGTERM');
+  },
+  'a throw from queueMicrotask': () => queueMicrotask(() => JSON.parse('{')),
+  'an exit from queueMicrotask': () => queueMicrotask(() => process.exit(18)),
   'a signal to itself that it handles'() {
     process.on('SIGINT', (signal) => console.log(signal) || process.exit(15));
     setTimeout(() => {}, 500);
@@ -197,7 +211,11 @@ const programs = {
   },
 };
 
-module.exports = Object.entries({ ...programs, ...require('./published.cjs') }).map(([name, program]) => ({
+module.exports = Object.entries({
+  ...programs,
+  ...require('./shared-work.cjs').programs,
+  ...require('./published.cjs'),
+}).map(([name, program]) => ({
   name,
   args: [],
   ...(program.main ? program : { main: program }),

@@ -76,3 +76,17 @@ test('the work that guarding adds to a callback does not grow with the calls tha
   expect(afterFew).toBeGreaterThan(0);
   expect(afterMany).toBeLessThanOrEqual(2 * afterFew);
 });
+
+test('a read under mock-fs is over once it has called back', async () => {
+  expect((await host('readsUnderMockFs')).report).toMatchObject({ stdout: 'mocked\n', warnings: [], isHooked: false });
+});
+
+test("a worker that the host made is a program's work while it holds it", async () => {
+  const answered = { stdout: 'answer\n', exitCode: 3, warnings: [] };
+  expect(await host('sharesWorker')).toMatchObject({ code: 0, stdout: '', report: [answered, answered] });
+});
+
+test("a connection that the host made and uses again is not the program's", async () => {
+  const answered = { stdout: 'answer\n', exitCode: 3, warnings: [] };
+  expect(await host('sharesConnection')).toMatchObject({ code: 0, report: ['answer', answered, 'answer', answered] });
+});

@@ -106,3 +106,50 @@ test('what onLine starts is not the work of the program', async () => {
 test('process.abort ends the program alone', async () => {
   expect(await captureMain(() => process.abort())).toMatchObject({ signal: 'SIGABRT', failure: { kind: 'signal' } });
 });
+
+test('process.abort is not a signal that a listener could handle', async () => {
+  const main = () => process.on('SIGABRT', () => {}) && process.abort();
+  expect(await captureMain(main)).toMatchObject({ signal: 'SIGABRT' });
+});
+
+async function* slowInput() {
+  for (const piece of ['a', 'b']) yield delay(60, piece);
+}
+
+test("slow input is waited for by a program that reads it by 'readable' alone", async () => {
+  const main = () => void process.stdin.on('readable', () => console.log(String(process.stdin.read())));
+  expect(await captureMain(main, { input: slowInput(), drainTimeout: 0 })).toMatchObject({
+    stdout: 'a\nb\nnull\n',
+    warnings: [],
+  });
+});
+
+test.each([[['readable']], [['readable', 'end']]])(
+  'one that listens for %j and never reads still ends',
+  async (events) => {
+    const main = () => events.map((event) => process.stdin.on(event, () => {}));
+    for (const input of ['a', 'a'.repeat(1e6)])
+      expect(await captureMain(main, { input, drainTimeout: 30, timeout: 5000 })).toMatchObject({ success: true });
+  },
+);
+
+test('a slow file request is not taken for one that failed', async () => {
+  const fifo = scratchFile();
+  execFileSync('mkfifo', [fifo]);
+  const writing = delay(400).then(() => fs.promises.writeFile(fifo, 'late'));
+  const main = () => fs.readFile(fifo, 'utf8', (_, text) => console.log(text));
+  expect(await captureMain(main, { drainTimeout: Infinity })).toMatchObject({ stdout: 'late\n', warnings: [] });
+  await writing;
+});
+
+test('a call that was waiting inside a program that has ended takes its turn among the others', async () => {
+  const showsArguments = () => delay(30).then(() => console.log(process.argv[2]));
+  const inner = [];
+  const leaves = () => {
+    inner.push(captureMain(showsArguments, ['first']), captureMain(showsArguments, ['second']));
+    setImmediate(() => process.exit(0));
+  };
+  const [, next] = await Promise.all([captureMain(leaves), captureMain(showsArguments, ['next'])]);
+  expect([next.stdout, (await inner[1]).stdout]).toEqual(['next\n', 'second\n']);
+  await guardIsLifted();
+});

@@ -1,20 +1,33 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { captureExec } from 'capture-exec';
-import { beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import programs from '../../test-scripts/runners/programs.cjs';
+import sharedWork from '../../test-scripts/runners/shared-work.cjs';
 import { fromRoot, NODE, observe, script } from '../support/index.js';
 
 const env = { PATH: process.env.PATH, NO_COLOR: '1', REAL: path.join(process.env.TEST_ROOT, 'real.json') };
 const total = programs.length + 1;
 
+const loopback = await sharedWork.serve();
+afterAll(() => {
+  loopback.server.close().closeAllConnections();
+});
+
 beforeAll(async () => {
+  env.SERVER = loopback.url;
   const real = {};
   for (const { name, args, options, bin, fails } of programs) {
     const given = {
       ...options,
       extendEnv: false,
-      env: { PATH: env.PATH, ...(!options?.color && { NO_COLOR: '1' }), PWD: options?.cwd, ...options?.env },
+      env: {
+        PATH: env.PATH,
+        SERVER: env.SERVER,
+        ...(!options?.color && { NO_COLOR: '1' }),
+        PWD: options?.cwd,
+        ...options?.env,
+      },
     };
     real[name] = await captureExec(NODE, [...(bin ? [bin] : [script('runners/programs.cjs'), name]), ...args], {
       cwd: script('runners'),

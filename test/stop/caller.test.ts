@@ -104,6 +104,14 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     });
   });
 
+  test.runIf(!sync)(
+    'a hook of signal-exit that handles the signal keeps the caller alive, though not its commands',
+    async () => {
+      const call = sh('kill -TERM $PPID; exec sleep 60');
+      expect(await play(args('withHandlingHook', call))).toMatchObject({ code: 0, report: 'aborted' });
+    },
+  );
+
   test.runIf(!sync)('two copies of the library do not wait for each other', async () => {
     const caller = observe(NODE, args('twoCopies', sh('printf "pid $$\\n."; exec sleep 60'), { passThrough: true }));
     await caller.printed('\n.pid');

@@ -10,7 +10,7 @@ import { EventLoop } from '../../loop/event-loop.js';
 import type { Output } from '../../output/output.js';
 import type { StreamOutput } from '../../output/stream-output.js';
 import { currentScope, type Frame, isWithin, route, type Scope } from '../scope.js';
-import { WorkTracker } from '../work-tracker.js';
+import { WorkTracker } from '../work/tracker.js';
 import { Drainer } from './drainer.js';
 import { DescriptorRedirection } from './redirection.js';
 

@@ -1,33 +1,9 @@
 import type { AsyncHook } from 'node:async_hooks';
-import { now } from '../base/clock.js';
-import { PASSIVE } from '../base/listeners.js';
-import { asyncHooks } from '../base/node.js';
-
-/** The members of Node's resources by which we tell whether they are pending. */
-interface Resource {
-  hasRef?(): boolean | undefined;
-  unref?(): void;
-  /** Of a timer that has fired or was cleared. */
-  _destroyed?: boolean;
-  /** Starts a crypto job. A synchronous one returns its outcome as an array, and never calls back. */
-  run?(): unknown;
-  /** Of a zlib handle, while it works on a chunk. */
-  buffer?: unknown;
-}
-
-/** A request ends by calling back once. A handle, such as a timer, a socket or a child, may go on for ever. */
-type Kind = 'file' | 'dns' | 'crypto' | 'zlib' | 'handle';
-
-export interface Work {
-  /** As async_hooks names it, such as 'Timeout' or 'FSREQPROMISE'. */
-  readonly type: string;
-  readonly kind: Kind;
-  readonly resource: Resource;
-  /** When it began, or last called back. */
-  activeAt: number;
-  /** When the callback of a handle, or the code's first run, began the chain of requests that it is part of. */
-  chainBeganAt: number;
-}
+import { now } from '../../base/clock.js';
+import { asyncHooks } from '../../base/node.js';
+import { patch } from '../patch.js';
+import { collectGarbage } from './collect-garbage.js';
+import { isPending, type Kind, mayCallBack, type Resource, type Work } from './work.js';
 
 const REQUESTS: [type: RegExp, kind: Kind][] = [
   [/^(?:FSREQ|FILEHANDLECLOSEREQ)/, 'file'],
@@ -35,6 +11,13 @@ const REQUESTS: [type: RegExp, kind: Kind][] = [
   [/^[A-Z\d]+REQUEST$/, 'crypto'],
   [/^ZLIB$/, 'zlib'],
 ];
+
+/** These kinds are under way only from a call of this method. A synchronous crypto job returns its outcome as an array. */
+const STARTED_BY: Partial<Record<Kind, string>> = { crypto: 'run', zlib: 'write' };
+
+/** Node makes these before it checks their arguments, and before mock-fs takes them. Nothing tells if it then sends them. */
+const MAY_BE_REFUSED = /^(?:FSREQCALLBACK|GET\w+REQWRAP|QUERYWRAP)$/;
+const SUSPECT_AFTER_MS = 50;
 
 /** Handles do not say when they have closed. So those that are not pending are dropped once there are many. */
 const PRUNE_FROM = 1024;
@@ -46,12 +29,13 @@ export class WorkTracker<Owner> {
   readonly #hook: AsyncHook;
   #pruneAt = PRUNE_FROM;
   #chainBeganAt = now();
+  #collectedAt = 0;
 
   /** `currentOwner` says whose code is running, if it is anyone's that is followed. */
   constructor(currentOwner: () => Owner | undefined) {
     const init = (id: number, type: string, _trigger: number, resource: Resource): void => {
       const owner = type === 'PROMISE' || type === 'TickObject' ? undefined : currentOwner();
-      if (owner !== undefined) this.#add(id, type, resource, owner);
+      if (owner !== undefined) this.#follow(id, type, resource, owner);
     };
     this.#hook = asyncHooks.createHook({ init, before: (id) => this.#callsBack(id) }).enable();
   }
@@ -66,6 +50,13 @@ export class WorkTracker<Owner> {
     return Array.from(this.#byOwner.get(owner) ?? [], (id) => this.#byId.get(id) as Work);
   }
 
+  /** A request that stays silent may be one that Node refused. If so, it is gone a moment after this. */
+  dropRefused(owner: Owner): void {
+    const isSuspect = (work: Work): boolean =>
+      MAY_BE_REFUSED.test(work.type) && work.activeAt > this.#collectedAt && now() - work.activeAt > SUSPECT_AFTER_MS;
+    if (this.pending(owner).some(isSuspect) && collectGarbage()) this.#collectedAt = now();
+  }
+
   forget(owner: Owner): void {
     for (const id of this.#byOwner.get(owner) ?? []) this.#byId.delete(id);
     this.#byOwner.delete(owner);
@@ -75,22 +66,23 @@ export class WorkTracker<Owner> {
     this.#hook.disable();
   }
 
-  #add(id: number, type: string, resource: Resource, owner: Owner): void {
+  #follow(id: number, type: string, resource: Resource, owner: Owner): void {
     const kind = resource.hasRef ? 'handle' : REQUESTS.find(([pattern]) => pattern.test(type))?.[1];
-    if (kind === undefined || (kind === 'crypto' && resource.run === undefined)) return;
-    if (kind === 'crypto') this.#dropIfSynchronous(id, resource);
-    if (this.#byId.size >= this.#pruneAt) this.#prune();
-    this.#byId.set(id, { type, kind, resource, owner, activeAt: now(), chainBeganAt: this.#chainBeganAt });
-    this.#byOwner.set(owner, (this.#byOwner.get(owner) ?? new Set<number>()).add(id));
-  }
-
-  #dropIfSynchronous(id: number, job: Resource): void {
-    const { run } = job;
-    job.run = () => {
-      const outcome = run?.call(job);
-      if (Array.isArray(outcome)) this.#remove(id);
-      return outcome;
+    if (kind === undefined) return;
+    const add = (): void => {
+      if (this.#byId.size >= this.#pruneAt) this.#prune();
+      const times = { activeAt: now(), chainBeganAt: this.#chainBeganAt };
+      this.#byId.set(id, { type, kind, resource: new WeakRef(resource), owner, ...times });
+      this.#byOwner.set(owner, (this.#byOwner.get(owner) ?? new Set<number>()).add(id));
     };
+    const starter = STARTED_BY[kind];
+    if (starter === undefined) add();
+    else if (starter in resource)
+      patch(resource, starter, (start) => (...args) => {
+        const outcome = start.apply(resource, args);
+        if (!Array.isArray(outcome)) add();
+        return outcome;
+      });
   }
 
   #callsBack(id: number): void {
@@ -99,7 +91,7 @@ export class WorkTracker<Owner> {
     work.activeAt = now();
     // setImmediate only yields, so a chain goes on through it.
     this.#chainBeganAt = work.kind === 'handle' && work.type !== 'Immediate' ? now() : work.chainBeganAt;
-    if (work.kind !== 'handle' && work.kind !== 'zlib') this.#remove(id);
+    if (work.kind !== 'handle') this.#remove(id);
   }
 
   #prune(): void {
@@ -111,14 +103,4 @@ export class WorkTracker<Owner> {
     this.#byOwner.get(this.#byId.get(id)?.owner as Owner)?.delete(id);
     this.#byId.delete(id);
   }
-}
-
-/** A timer that is not referenced still fires, if something else keeps the process alive. */
-export function mayCallBack(work: Work): boolean {
-  return isPending(work) || (work.type === 'Timeout' && !work.resource._destroyed && !(PASSIVE in work.resource));
-}
-
-function isPending({ kind, resource }: Work): boolean {
-  if (kind === 'handle') return !resource._destroyed && Boolean(resource.hasRef?.());
-  return kind !== 'zlib' || Boolean(resource.buffer);
 }
