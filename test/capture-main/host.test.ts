@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
-import { play, read, scenario, scratch } from '../support/index.js';
+import { hasMockFs, play, read, scenario, scratch } from '../support/index.js';
 
 const host = (name, input?) => play(scenario('host.js', name, input));
 
@@ -77,7 +77,7 @@ test('the work that guarding adds to a callback does not grow with the calls tha
   expect(afterMany).toBeLessThanOrEqual(2 * afterFew);
 });
 
-test('a read under mock-fs is over once it has called back', async () => {
+test.runIf(hasMockFs)('a read under mock-fs is over once it has called back', async () => {
   expect((await host('readsUnderMockFs')).report).toMatchObject({ stdout: 'mocked\n', warnings: [], isHooked: false });
 });
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { play, script } from '../support/index.js';
+import { hasMockFs, play, script } from '../support/index.js';
 
-test.each(['cold', 'warm'])('under mock-fs a %s call works, or says that it cannot', async (when) => {
+test.runIf(hasMockFs).each(['cold', 'warm'])('under mock-fs a %s call works, or says that it cannot', async (when) => {
   const { stdout, stderr } = await play([script('under-mock-fs.cjs'), when]);
   const refused = expect.stringMatching(/could not start: .*fs is mocked/);
   expect([stderr, ...JSON.parse(stdout)]).toEqual([

@@ -12,6 +12,9 @@ export const hasKoffi = !process.execArgv.includes('--no-addons');
 export const hasGcc = spawnSync('gcc', ['--version']).status === 0;
 if (process.env.CI && process.platform === 'linux' && !hasGcc) throw new Error('CI must have gcc');
 
+/** mock-fs 5.5 throws as it loads on Node 26. */
+export const hasMockFs = Number.parseInt(process.versions.node, 10) < 26;
+
 export const launchers = hasKoffi ? ['native', 'execa'] : ['execa'];
 
 /** Every way to run one command. A case written once runs on all of them. */
