@@ -9,8 +9,11 @@ import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 
 const TERMINAL_TYPE = 'xterm-256color';
-/** Nobody is there to page through the output. */
-const WITHOUT_PAGER = { PAGER: 'cat', GIT_PAGER: 'cat' };
+/** Each wins over PAGER in its own program. */
+const OWN_PAGERS = [
+  ...['MANPAGER', 'HGPAGER', 'PERLDOC_PAGER', 'PSQL_PAGER', 'RI_PAGER', 'SYSTEMD_PAGER'],
+  ...['AWS_PAGER', 'BAT_PAGER', 'DELTA_PAGER', 'GH_PAGER', 'GLAB_PAGER', 'JJ_PAGER'],
+];
 /** Programs trust these over the terminal itself. */
 const WITHOUT_SIZE = { COLUMNS: undefined, LINES: undefined };
 const WITH_COLOUR = { FORCE_COLOR: '1', CLICOLOR_FORCE: '1', NO_COLOR: undefined };
@@ -53,5 +56,11 @@ export function checkPassable(fds: readonly number[]): void {
 function terminalVariables({ isInteractive }: TerminalSettings, env: Environment): Variables {
   if (isInteractive) return { TERM: TERMINAL_TYPE, ...WITHOUT_SIZE };
   const type = variableOf(env, 'TERM', exactKey);
-  return { ...(type && type !== 'dumb' ? {} : { TERM: TERMINAL_TYPE }), ...WITHOUT_PAGER, ...WITHOUT_SIZE };
+  return { ...(type && type !== 'dumb' ? {} : { TERM: TERMINAL_TYPE }), ...withoutPagers(env), ...WITHOUT_SIZE };
+}
+
+/** Nobody is there to page through the output. */
+function withoutPagers(env: Environment): Variables {
+  const set = OWN_PAGERS.filter((name) => variableOf(env, name, exactKey));
+  return Object.fromEntries(['PAGER', 'GIT_PAGER', ...set].map((name) => [name, 'cat']));
 }

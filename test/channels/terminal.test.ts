@@ -108,6 +108,16 @@ describe.runIf(hasKoffi).each(forms)('$name', ({ run: plain, sync, launcher }) =
     expect((await inCaller(show, { passThrough: true }, onReal)).report.stdout).toBe('50 99\nxterm-256color cat cat\n');
   });
 
+  test("a program's own pager variable is not inherited, and env wins", async () => {
+    const show = sh('echo $MANPAGER $SYSTEMD_PAGER $GH_PAGER');
+    const { report } = await inCaller(
+      show,
+      { env: { GH_PAGER: 'more' } },
+      'MANPAGER=less SYSTEMD_PAGER=less GH_PAGER=less "$@"',
+    );
+    expect(report.stdout).toBe('cat cat more\n');
+  });
+
   test("the caller's COLUMNS and LINES do not hide the size, and env wins", async () => {
     const size = (env?) =>
       inCaller(sh('tput cols; tput lines'), { terminal: { columns: 120 }, env }, 'COLUMNS=33 LINES=7 "$@"');
