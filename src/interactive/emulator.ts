@@ -6,6 +6,7 @@ import { fs, path, realProcess } from '../base/node.js';
 import type { TerminalSize } from '../base/vocabulary.js';
 import { findPackage } from '../host/packages.js';
 import { columnsOf } from '../output/drawing/columns.js';
+import { isTag } from './secret-cells.js';
 
 const SCROLLBACK_ROWS = 1000;
 
@@ -15,10 +16,10 @@ const COLOURS = { 10: 'ffff/ffff/ffff', 11: '0000/0000/0000' };
 /** xterm's own table is from before emoji were wide. */
 const WIDTHS: IUnicodeVersionProvider = {
   version: 'current',
-  wcwidth: columnsOf,
+  wcwidth: widthOf,
   // Bit 0 says that it joins the cell before, and the next two are the width of the cell.
   charProperties(code: number, preceding: number): number {
-    const width = columnsOf(code);
+    const width = widthOf(code);
     const precedingWidth = (preceding >> 1) & 3;
     return width === 0 && precedingWidth > 0 ? (precedingWidth << 1) | 1 : width << 1;
   },
@@ -38,6 +39,7 @@ export function createEmulator({ columns, rows }: TerminalSize): Terminal {
   });
   terminal.unicode.register(WIDTHS);
   terminal.unicode.activeVersion = WIDTHS.version;
+  boundCounts(terminal);
   for (const [number, colour] of Object.entries(COLOURS)) {
     terminal.parser.registerOscHandler(Number(number), (request) => {
       if (request === '?') terminal.input(`\x1b]${number};rgb:${colour}\x1b\\`, false);
@@ -45,6 +47,32 @@ export function createEmulator({ columns, rows }: TerminalSize): Terminal {
     });
   }
   return terminal;
+}
+
+function widthOf(code: number): 0 | 1 | 2 {
+  return isTag(code) ? 0 : columnsOf(code);
+}
+
+/** The public `parser.registerCsiHandler` gives a copy of the parameters. This one, which it calls, gives xterm's own. */
+interface Core {
+  registerCsiHandler(id: { final: string }, handler: (parameters: { params: Int32Array }) => boolean): unknown;
+}
+
+/** xterm repeats these commands as often as their number says, though past a screenful that changes nothing on the screen. */
+function boundCounts(terminal: Terminal): void {
+  const bound = (finals: string, limit: (count: number) => number): void => {
+    for (const final of finals)
+      (terminal as Terminal & { _core: Core })._core.registerCsiHandler({ final }, ({ params }) => {
+        params[0] = Math.min(params[0] as number, limit(params[0] as number));
+        return false;
+      });
+  };
+  // Scroll up and down, and insert and delete lines.
+  bound('STLM', () => terminal.rows);
+  // Tab forward and back.
+  bound('IZ', () => terminal.cols);
+  // Repeat the last character. It ends in the same column.
+  bound('b', (count) => terminal.cols * terminal.rows + (count % terminal.cols));
 }
 
 /**

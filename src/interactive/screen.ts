@@ -6,11 +6,14 @@ import type { Sink } from '../channels/sinks.js';
 import type { ScreenOptions } from '../options/types.js';
 import { createDecoder } from '../output/text/decode.js';
 import type { Decoder } from '../output/text/decoder.js';
-import { redactText } from '../output/text/redact.js';
 import { createEmulator } from './emulator.js';
+import { SecretCells } from './secret-cells.js';
 
 /** Past this many characters that are not drawn yet, the command is held back. */
 const BACKLOG = 256 * 1024;
+
+/** xterm gives the event loop a turn only between two writes. */
+const PIECE = 1024;
 
 /** They mark places in the text while it is redacted, which looks through any escape sequence. */
 const WRAP = '\x1b[0z';
@@ -29,14 +32,14 @@ export class Screen implements Sink {
   onProgress: () => void = ignore;
   readonly #terminal: Terminal;
   readonly #decoder: Decoder;
-  readonly #secrets: readonly string[];
+  readonly #secrets: SecretCells | undefined;
   #undrawn = 0;
 
   constructor(size: TerminalSize, { codec, secrets }: OutputPlan) {
     this.#terminal = createEmulator(size);
     this.#terminal.onData((text) => this.onAnswer(text));
     this.#decoder = createDecoder(codec.charset);
-    this.#secrets = secrets;
+    this.#secrets = secrets.length > 0 ? new SecretCells(secrets) : undefined;
   }
 
   get full(): boolean {
@@ -53,13 +56,16 @@ export class Screen implements Sink {
   }
 
   write(bytes: Buffer): void {
-    const text = this.#decoder.push(bytes);
-    if (text === '') return;
+    const decoded = this.#decoder.push(bytes);
+    const text = this.#secrets?.tag(decoded) ?? decoded;
     this.#undrawn += text.length;
-    this.#terminal.write(text, () => {
-      this.#undrawn -= text.length;
-      this.onProgress();
-    });
+    for (let from = 0; from < text.length; from += PIECE) {
+      const piece = text.slice(from, from + PIECE);
+      this.#terminal.write(piece, () => {
+        this.#undrawn -= piece.length;
+        this.onProgress();
+      });
+    }
   }
 
   release(): void {}
@@ -95,7 +101,7 @@ export class Screen implements Sink {
     const { active } = this.#terminal.buffer;
     const top = scrollback ? 0 : active.baseY;
     // A secret may have begun on rows that have scrolled off.
-    const from = this.#secrets.length > 0 ? Math.max(top - this.#terminal.rows, 0) : top;
+    const from = this.#secrets ? Math.max(top - this.#terminal.rows, 0) : top;
     let text = '';
     for (let y = from; y < active.length; y += 1) {
       const row = active.getLine(y);
@@ -106,7 +112,7 @@ export class Screen implements Sink {
       text += hasCursor ? `${row?.translateToString(false, 0, column)}${CURSOR}` : '';
       text += row?.translateToString(true, column) ?? '';
     }
-    const masked = redactText(text, this.#secrets);
+    const masked = this.#secrets?.mask(text) ?? text;
     const rows = masked
       .slice(Math.max(masked.indexOf(TOP), 0))
       .replace(TOP, '')

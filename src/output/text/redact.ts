@@ -1,112 +1,54 @@
-import { LONGEST_SEQUENCE } from './escapes.js';
 import type { TextFilter } from './filter.js';
-import { LEAD, type SecretSearch, searchFor, type Unit } from './secret-search.js';
-import { START } from './word-finder.js';
+import { SecretScanner } from './secret-scanner.js';
+import type { Unit } from './secret-search.js';
 
-const MASK = '***';
+export const MASK = '***';
 
-type Span = [start: number, end: number];
+/** What stands for a secret. `goesOn` says that it overlaps one that has been masked, and this is its rest. */
+type Mask = (secret: string, goesOn: boolean) => string;
 
 export function redactText(text: string, secrets: readonly string[]): string {
   return secrets.length === 0 ? text : new Redactor(secrets).push(text, true);
 }
 
-/**
- * Masks secrets in a stream of text, as they are and with escape sequences inside: a reader sees them whole all the
- * same. Overlapping ones become one mask, so that no part of either shows. Positions count from the stream's start.
- */
+/** Masks secrets in a stream of text. Overlapping ones become one mask, so that no part of either shows. */
 export class Redactor implements TextFilter {
-  readonly #search: SecretSearch;
-  /** An escape sequence that the last chunk left unfinished. */
-  #opening = '';
-  /** The automaton's state over all characters, and over the visible ones. */
-  #raw = START;
-  #visible = START;
-  /** A ring of the positions of the last visible characters. */
-  readonly #origins: Float64Array;
-  #visibleCount = 0;
-  #spans: Span[] = [];
+  readonly #scanner: SecretScanner;
+  readonly #mask: Mask;
   #held = '';
   #heldFrom = 0;
   #maskedUntil = 0;
 
-  constructor(secrets: readonly string[], unit: Unit = 'character') {
-    this.#search = searchFor(secrets, unit);
-    this.#origins = new Float64Array(this.#search.finder.longest + 1);
+  constructor(secrets: readonly string[], unit: Unit = 'character', mask: Mask = (_, goesOn) => (goesOn ? '' : MASK)) {
+    this.#scanner = new SecretScanner(secrets, unit);
+    this.#mask = mask;
   }
 
   push(chunk: string, last: boolean): string {
-    const { finder } = this.#search;
-    const end = this.#heldFrom + this.#held.length + chunk.length;
-    this.#scan(chunk, end - chunk.length);
+    const undecided = this.#scanner.push(chunk);
     this.#held += chunk;
-    const openVisible = finder.openAt(this.#visible);
-    const undecided = Math.min(end - finder.openAt(this.#raw), openVisible > 0 ? this.#originOf(openVisible) : end);
-    return this.#release(last ? end : undecided);
-  }
-
-  #scan(chunk: string, chunkOffset: number): void {
-    const { leads, escapes } = this.#search;
-    const text = this.#opening + chunk;
-    const offset = chunkOffset - this.#opening.length;
-    let sequenceEnd = escapes.endOf(text, escapes.cutBefore(text, this.#opening.length));
-    let nextLead = -1;
-    for (let at = this.#opening.length; at < text.length; at += 1) {
-      if (at > nextLead && at >= sequenceEnd && this.#raw === START && this.#visible === START) {
-        leads.lastIndex = at;
-        // A word may begin just before the chunk's end.
-        nextLead = leads.exec(text)?.index ?? text.length;
-        const from = at;
-        at = Math.max(from, Math.min(nextLead, text.length - LEAD));
-        sequenceEnd = escapes.endOf(text, escapes.cutBefore(text, at, from));
-      }
-      if (at >= sequenceEnd && escapes.introducers.includes(text[at] as string)) sequenceEnd = escapes.endOf(text, at);
-      this.#step(text.charCodeAt(at), offset + at, at >= sequenceEnd);
-    }
-    this.#opening = sequenceEnd === text.length ? text.slice(escapes.unfinishedFrom(text)) : '';
-  }
-
-  #step(code: number, position: number, isVisible: boolean): void {
-    const { finder } = this.#search;
-    this.#raw = finder.next(this.#raw, code);
-    if (finder.foundAt(this.#raw) > 0) this.#addSpan(position + 1 - finder.foundAt(this.#raw), position + 1);
-    if (!isVisible) {
-      if (this.#visible !== START && position - this.#originOf(1) > LONGEST_SEQUENCE) this.#visible = START;
-      return;
-    }
-    this.#origins[this.#visibleCount++ % this.#origins.length] = position;
-    this.#visible = finder.next(this.#visible, code);
-    if (finder.foundAt(this.#visible) > 0) this.#addSpan(this.#originOf(finder.foundAt(this.#visible)), position + 1);
-  }
-
-  /** Of the visible character that is `back` from the end. */
-  #originOf(back: number): number {
-    return this.#origins[(this.#visibleCount - back) % this.#origins.length] as number;
-  }
-
-  #addSpan(start: number, end: number): void {
-    let from = start;
-    while ((this.#spans.at(-1)?.[1] ?? 0) > from) from = Math.min(from, (this.#spans.pop() as Span)[0]);
-    this.#spans.push([from, end]);
+    return this.#release(last ? this.#heldFrom + this.#held.length : undecided);
   }
 
   #release(decided: number): string {
     if (decided <= this.#heldFrom) return '';
-    const text = this.#held;
-    const offset = this.#heldFrom;
+    const { spans } = this.#scanner;
+    const held = (from: number, to: number): string => this.#held.slice(from - this.#heldFrom, to - this.#heldFrom);
     let shown = '';
-    let position = Math.max(offset, this.#maskedUntil);
+    let position = Math.max(this.#heldFrom, this.#maskedUntil);
     let done = 0;
-    for (const [start, end] of this.#spans) {
+    for (const [start, end] of spans) {
       if (start >= decided) break;
-      if (start >= position) shown += text.slice(position - offset, start - offset) + MASK;
+      if (start >= position) shown += held(position, start) + this.#mask(held(start, end), false);
+      else if (end > position) shown += this.#mask(held(position, end), true);
       position = Math.max(position, end);
       done += 1;
     }
-    this.#spans = this.#spans.slice(done);
+    spans.splice(0, done);
+    shown += held(position, decided);
     this.#maskedUntil = position;
-    this.#held = text.slice(decided - offset);
+    this.#held = held(decided, Infinity);
     this.#heldFrom = decided;
-    return shown + text.slice(position - offset, decided - offset);
+    return shown;
   }
 }
