@@ -19,7 +19,7 @@ export default defineConfig({
           name: 'no-koffi',
           include: [
             'test/{channels,exec,interactive,result,running,stop}/*.test.ts',
-            'test/output/{output,scripting,secrets,tee}.test.ts',
+            'test/output/{frames-of-tools,output,scripting,secrets,tee}.test.ts',
           ],
           execArgv: ['--no-addons'],
         },

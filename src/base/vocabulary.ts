@@ -34,7 +34,7 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
   defaultTees?: DefaultTees;
   /** The program has a terminal of ours, so its questions must not reach the user's. */
   hidesQuestions?: boolean;
-  /** `stripAnsi` and `stripProgress` apply to pass-through too, as on the command line when nothing is kept. */
+  /** The strip options apply to pass-through too, as on the command line when nothing is kept. */
   stripsDisplay?: boolean;
   onLine: ((line: string, stream: StreamName) => unknown) | undefined;
   onText: ((text: string, stream: StreamName) => unknown) | undefined;
@@ -43,6 +43,8 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
   codec: Codec;
   stripAnsi: boolean;
   stripProgress: boolean;
+  /** Under `stripFrames`, of the terminal that the output is drawn on. `resize` changes it. */
+  frameSize: TerminalSize | undefined;
   secrets: readonly string[];
   maxBuffer: number;
   overflow: 'fail' | 'truncate';

@@ -20,6 +20,7 @@ Runs a command without a shell, shows its output, and exits 0 if its exit code i
   --strip-ansi         remove escape sequences from what --tee, --quiet or --json keep;
                        without those, from the live output
   --strip-progress     the same for lines that were redrawn: keep only their last state
+  --strip-frames       the same for displays of several rows: keep what a terminal would hold
   --redact-env NAME    show the value of the variable NAME as *** (repeatable)
   --label NAME         begin each line that is shown or logged with [NAME]
   --verbose            say on stderr what starts, and how it ends
@@ -42,6 +43,7 @@ const FLAGS = {
   tee: { type: 'string', multiple: true },
   terminal: { type: 'boolean' },
   'strip-progress': { type: 'boolean' },
+  'strip-frames': { type: 'boolean' },
   label: { type: 'string' },
   verbose: { type: 'boolean' },
   append: { type: 'boolean' },

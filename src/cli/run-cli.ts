@@ -115,6 +115,7 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
     teeMode: flags.append ? 'append' : undefined,
     stripAnsi: flags['strip-ansi'],
     stripProgress: flags['strip-progress'],
+    stripFrames: flags['strip-frames'],
     terminal: flags.terminal,
     label: flags.label,
     verbose: flags.verbose,
@@ -125,7 +126,7 @@ function optionsFor(flags: Flags): ExecOptions<Encoding> {
   };
   if (flags.json || flags.quiet) return { ...options, maxBuffer: KEPT_BYTES, overflow: 'truncate' };
   // Where we need not see the output, the command keeps the terminal.
-  const strips = options.stripAnsi || options.stripProgress;
+  const strips = options.stripAnsi || options.stripProgress || options.stripFrames;
   const mustSee = options.tee || options.redact || options.idleTimeout || options.terminal || options.label || strips;
   if (!mustSee) return { ...options, stdout: 'inherit', stderr: 'inherit' };
   return { ...options, stdout: 'discard', stderr: 'discard', passThrough: true };

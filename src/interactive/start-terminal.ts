@@ -77,6 +77,7 @@ export async function startOnTerminal(
       validateValue('columns', columns, TERMINAL_LENGTH, hideText);
       validateValue('rows', rows, TERMINAL_LENGTH, hideText);
       screen.resize({ columns, rows });
+      if (plan.output.frameSize) Object.assign(plan.output.frameSize, { columns, rows });
       if (terminal.read.open) terminal.resize({ columns, rows });
     }),
   };

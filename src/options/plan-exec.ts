@@ -1,7 +1,7 @@
 import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
 import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
 import { refuseTemplate, wrongValue } from './misuse.js';
-import { planOutput } from './plan-output.js';
+import { onTerminal, planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
@@ -98,7 +98,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     : (options.channel ?? 'pipe');
   return {
     stages,
-    output: { ...output, hidesQuestions: typeof channel === 'object' },
+    output: typeof channel === 'object' ? onTerminal(output, channel) : output,
     stdin: planStdin(options, output),
     throwOnFailure: options.throwOnFailure ?? false,
     timeout: options.timeout ?? Infinity,

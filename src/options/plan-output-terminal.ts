@@ -1,9 +1,8 @@
 import { type OutputPlan, STREAM_NAMES, type TerminalSettings, type TerminalSize } from '../base/vocabulary.js';
 import { host } from '../host/index.js';
 import { contradiction } from './contradictions.js';
+import { DEFAULT_SIZE } from './plan-output.js';
 import type { ExecOptions, SizeOptions } from './types.js';
-
-export const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
 /** For the option `terminal`. */
 export function planOutputTerminal(

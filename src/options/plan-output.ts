@@ -1,12 +1,14 @@
 import type { Codec } from '../base/bytes.js';
 import { findCodec } from '../base/encodings.js';
-import type { OutputPlan, StreamName, StreamPlan, TeeDestination } from '../base/vocabulary.js';
+import type { OutputPlan, StreamName, StreamPlan, TeeDestination, TerminalSize } from '../base/vocabulary.js';
 import { checkInherited, checkMerge } from './contradictions.js';
 import { isPerStream } from './rules.js';
 import { isFileHandle, isPath, toAbsolutePath, toList } from './shapes.js';
 import type { Encoding, OutputOptions, TeeTarget } from './types.js';
 
 type Options = OutputOptions<Encoding>;
+
+export const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 
 const DEFAULT_MAX_BUFFER = 256 * 1024 * 1024;
 
@@ -26,12 +28,18 @@ export function planOutput(options: Options): OutputPlan {
     codec: findCodec(options.encoding ?? 'utf8') as Codec,
     stripAnsi: options.stripAnsi ?? false,
     stripProgress: options.stripProgress ?? false,
+    frameSize: options.stripFrames ? { ...DEFAULT_SIZE } : undefined,
     secrets: copyOfSecrets(toList(options.redact)),
     maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
     overflow: options.overflow ?? 'fail',
   };
   checkInherited(plan);
   return plan;
+}
+
+/** For a command whose output is a terminal of ours. */
+export function onTerminal(plan: OutputPlan, { columns, rows }: TerminalSize): OutputPlan {
+  return { ...plan, hidesQuestions: true, frameSize: plan.frameSize && { columns, rows } };
 }
 
 const copies = new WeakMap<readonly string[], readonly string[]>();

@@ -120,6 +120,7 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
   },
   stripAnsi: BOOLEAN,
   stripProgress: BOOLEAN,
+  stripFrames: BOOLEAN,
   redact: {
     accepts: 'a non-empty string, or a list of them',
     test: (value) => isListOf(toList(value), (secret) => typeof secret === 'string' && secret !== ''),

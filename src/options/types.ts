@@ -99,6 +99,13 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
    */
   stripProgress?: boolean | undefined;
   /**
+   * As `stripProgress`, and also for displays of several rows, such as those of Vitest, Jest and Listr. The result,
+   * `onLine`, `onText`, `lines()` and `tee` get what a terminal would hold at the end, each row once it has scrolled
+   * off. That terminal has the size of `terminal`, or else 80 by 24. Cannot be combined with `waitFor(pattern)`.
+   * @default false
+   */
+  stripFrames?: boolean | undefined;
+  /**
    * Secrets to show as `***` everywhere: the result, `command`, messages, `onLine`, `tee` and pass-through.
    * Cannot be combined with an inherited stream.
    * @default none

@@ -2,6 +2,8 @@ import { type Codec, filteredCharset } from '../base/bytes.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
+import { FrameStripper } from './drawing/frames/frames.js';
+import { withPaddedMasks } from './drawing/frames/padded-masks.js';
 import { keepToLine, Labeller } from './drawing/label.js';
 import { ProgressStripper } from './drawing/progress.js';
 import { QuestionRemover } from './drawing/questions.js';
@@ -38,7 +40,8 @@ export function createFilters(plan: OutputPlan, { tees, display }: Destinations)
   // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
   const lastStates = (): TextFilter[] => [...redactors(), new ProgressStripper()];
   const strippers = (): TextFilter[] => [
-    ...(plan.stripProgress ? lastStates() : []),
+    ...(plan.frameSize ? withPaddedMasks(new FrameStripper(plan.frameSize), secrets) : []),
+    ...(plan.stripProgress && !plan.frameSize ? lastStates() : []),
     ...(plan.stripAnsi ? [new AnsiStripper()] : []),
   ];
   const shown = plan.stripsDisplay ? strippers() : [];

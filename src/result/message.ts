@@ -1,6 +1,6 @@
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { conceal } from '../output/conceal.js';
-import { stripProgress } from '../output/drawing/progress.js';
+import { ProgressStripper } from '../output/drawing/progress.js';
 
 /** Text of which only parts are ever asked for. */
 export interface LongText {
@@ -58,7 +58,11 @@ export function headlineOf(message: string): string {
 function excerpt(output: LongText | Buffer, secrets: readonly string[]): string[] {
   const part = (start: number, end?: number): string => {
     const text = Buffer.isBuffer(output) ? output.subarray(start, end).toString() : output.slice(start, end);
-    return conceal(stripProgress(text), secrets).replace(/\n$/, '').split('\n').map(escapeControls).join('\n');
+    return conceal(new ProgressStripper().push(withoutMiddle(text), true), secrets)
+      .replace(/\n$/, '')
+      .split('\n')
+      .map(escapeControls)
+      .join('\n');
   };
   // Only the ends are converted: the whole may be too long for a string.
   const isWhole = output.length <= 2 * MARGIN;
@@ -71,6 +75,13 @@ function excerpt(output: LongText | Buffer, secrets: readonly string[]): string[
   const isStale = !isWhole && head === start;
   const finished = isStale ? head.split('\n').slice(0, -1) : head.split('\n');
   return [...finished, `… (${size} in all) …`, ...tail.split('\n')].map((line) => line.toWellFormed());
+}
+
+/** Drawing can make a line far longer, so the lines that cannot be shown go first. Enough stay to need the ellipsis. */
+function withoutMiddle(text: string): string {
+  const kept = HEAD.lines + TAIL.lines;
+  const lines = text.split('\n');
+  return lines.length > 2 * kept ? [...lines.slice(0, kept), ...lines.slice(-kept)].join('\n') : text;
 }
 
 function shorten(text: string, limit: number): string {

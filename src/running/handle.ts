@@ -3,6 +3,7 @@ import { codedError, ignore, withCause } from '../base/errors.js';
 import type { Loop } from '../base/waiting.js';
 import { Run, type RunEvents } from '../exec/run.js';
 import { EventLoop } from '../loop/event-loop.js';
+import { misuse } from '../options/misuse.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import { PATTERN_OR_CHECK, SIGNAL_NAME } from '../options/rules.js';
 import type { WaitForOptions } from '../options/types.js';
@@ -17,6 +18,10 @@ import { Transcript } from './transcript.js';
 import type { StartedCommand } from './types.js';
 import { Waiter } from './wait-for.js';
 import { type WhenEnded, waitUntil } from './wait-until.js';
+
+const WAIT_UNDER_FRAMES =
+  'waitFor(pattern) cannot be used with "stripFrames", which holds a row back until it scrolls off the screen. ' +
+  'Wait with a function, or with waitForScreen of startTerminal, or use "stripProgress" in its place';
 
 export interface Running {
   handle: StartedCommand<string | Buffer, null>;
@@ -77,6 +82,7 @@ export async function startRunning(
   const waitFor = async (pattern: string | RegExp | (() => unknown), options?: WaitForOptions): Promise<unknown> => {
     const { timeout = Infinity } = validateWait(pattern, PATTERN_OR_CHECK, options, secrets.length > 0);
     if (typeof pattern !== 'function') {
+      if (plan.output.frameSize) throw misuse(WAIT_UNDER_FRAMES);
       const found = await waiter.wait(pattern, timeout);
       if (typeof found !== 'string') return found;
       throw await failedWait(found, timeout, { verb: 'print', pattern });

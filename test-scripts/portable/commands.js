@@ -64,6 +64,11 @@ for (const [form, run] of forms) {
       assert.deepEqual(env.map(([, value]) => value).sort(), ['1', cwd, 'mine', 'é=1'].sort());
     });
 
+    test('stripFrames keeps what a terminal would hold', async () => {
+      const { stdout } = await run(...child('print', 'log\n1%\n2%\n\x1b[2A\x1b[Jdone\n', '', 0), { stripFrames: true });
+      assert.equal(stdout, 'log\ndone\n');
+    });
+
     test('the filters reach the result, onLine and the tee, which replaces an old log', async () => {
       const [tee, lines] = [path.join(folderWith({ log: 'an old and long log' }), 'log'), []];
       const options = {

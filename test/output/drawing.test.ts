@@ -96,7 +96,8 @@ test('and nothing in it erases its label or another line', async () => {
   const property = fc.asyncProperty(textOf([...REDRAWS, ...SCREEN_WIDE]), cuts, async (text, sizes) => {
     const { display } = through(Buffer.from(`${text}\n`), { label: 'job' }, sizes);
     const rows = (await rowsAfter(onTerminal(`above\n${display}below`))).filter(Boolean);
-    const labels = Array(text.split('\n').length).fill('[job]');
+    // A move to another row ends a line too.
+    const labels = Array(Math.max(text.split('\n').length, rows.length - 2)).fill('[job]');
     expect(rows.map((row) => row.slice(0, 5))).toEqual(['above', ...labels, 'below']);
   });
   await fc.assert(property, { seed: 20_261, numRuns: 600 });
@@ -109,3 +110,37 @@ test.each([
 ])('stripProgress follows %s', (_, text, expected) => {
   expect(through(Buffer.from(text), { stripProgress: true }).value).toBe(expected);
 });
+
+const LINK = '\x1b]8;;http://a/\x1b\\here\x1b]8;;\x1b\\';
+
+test.each([
+  [
+    "Playwright's rewritten row",
+    '1 login\n\x1b[1A\x1b[2K\x1b[0G1 login FAILED\x1b[1E2 logout, which runs next\n',
+    '1 login\n1 login FAILED\n2 logout, which runs next\n',
+  ],
+  ...['[B', '[A', '[F', '[5;1H', '[3d', '[e', '[L', 'D', 'E', 'M'].map((move) => [
+    `the move ${move}`,
+    `a long row\x1b${move}\rshort\n`,
+    'a long row\nshort\n',
+  ]),
+  ['a move with nothing after it', 'a\r\x1b[B\r\nb\r\x1b[Bc\r\n', 'a\r\nb\r\nc\r\n'],
+  ['a move to the same row again', '\x1b[H10%\x1b[H20%\n', '20%\n'],
+  ['a link', `wait\r\x1b[K${LINK} it is\n`, `${LINK} it is\n`],
+])('stripProgress and label lose no text: %s', (_, text, expected) => {
+  expect(through(Buffer.from(text), { stripProgress: true }).value).toBe(expected);
+  expect(String(through(Buffer.from(text), { label: 'j' }).display)).toBe(expected.replace(/.+/g, '[j] $&'));
+});
+
+test.each(['G', '`', 'C', 'a', 'H', '@', 'X', 'P', 'B', 'S', 'L'])(
+  'the number in CSI %s does not set the size of a log',
+  (name) => {
+    const logOf = (number, option) =>
+      through(Buffer.from(`ab\r\x1b[${name === 'H' ? '1;' : ''}${number}${name}x\n`.repeat(3)), { [option]: true })
+        .value;
+    for (const option of ['stripProgress', 'stripFrames']) {
+      expect(logOf(65_000, option)).toBe(logOf(2000, option));
+      expect(logOf('9'.repeat(400), option)).toBe(logOf(2000, option));
+    }
+  },
+);

@@ -35,6 +35,7 @@ await captureExec('ls', {
   terminal: { columns: 100 },
   passFds: [3],
   stripProgress: true,
+  stripFrames: true,
   onText: (piece, stream) => expectType<[string, 'stdout' | 'stderr']>([piece, stream]),
 });
 expectError(captureExec('ls', { terminal: 'yes' }));

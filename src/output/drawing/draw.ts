@@ -1,69 +1,105 @@
-import { SEQUENCE } from '../text/escapes.js';
+import { columnsIn } from './columns.js';
+import { type Command, type Drawer, interpret } from './commands.js';
+import { Cursor } from './cursor.js';
+import { PLAIN, penWith } from './pen.js';
 import { Row } from './row.js';
+import { RESET } from './sgr.js';
 
-const TOKEN = new RegExp(`${SEQUENCE.source}|([^\\0-\\x1f\\x9b]+)|.`, 'gs');
-const COMMAND = /^(?:\x1b\[|\x9b)([\d;:]*)([@-~])$/;
-
-const SAVES = ['\x1b7', '\x1b[s'];
-const RESTORES = ['\x1b8', '\x1b[u'];
+const SAVES = ['\x1b7', 's'];
+const RESTORES = ['\x1b8', 'u'];
 const FULL_RESET = '\x1bc';
 
-/** These take the cursor to another row. */
-const VERTICAL = 'ABEFHdf';
+/** These take the cursor to a row by its number. */
+const TO_NUMBERED_ROW = ['H', 'f', 'd'];
+/** These take it to the start of another row. Inserting a line does too, by moving this one down. */
+const TO_START_OF_ROW = ['E', 'F', 'L', '\x1bE'];
+const TO_ROW = [...TO_NUMBERED_ROW, ...TO_START_OF_ROW, 'A', 'B', 'e', '\x1bD', '\x1bM'];
 
 /** Whether a line has anything that `draw` acts on, beyond colours and an erasure to the right. */
-export const REDRAW = /[\r\x08]|\x1b[8c]|\x1b\[(?:[\d;]*[@CDEFGHLMPXaf`u]|[12][JK])/;
+export const REDRAW = /[\r\x08]|\x1b[8DEMc]|\x1b\[(?:[\d;]*[@A-HLMPXadef`u]|[12][JK])/;
+
+export interface Drawn {
+  /** The rows with text that the cursor has left. */
+  left: string[];
+  /** The row that it is on, and its column there. */
+  text: string;
+  column: number;
+}
 
 /**
- * What a terminal would show of one line, and the column that its cursor would be in. Other rows are not known, so text
- * after a move up or down stays in the line, unless the cursor is restored afterwards, as for a status bar.
+ * What a terminal would show of one line. Other rows are not known, so a move to one begins a new row. What is drawn
+ * there between saving and restoring the cursor is a status bar, and is left out.
  */
-export function draw(line: string): { text: string; cursor: number } {
-  const own = new Row();
-  const lastRestore = Math.max(...RESTORES.map((each) => line.lastIndexOf(each)));
-  let row = own;
-  let saved: number | undefined;
-  for (const { 0: token, 1: text, index } of line.matchAll(TOKEN)) {
-    const [, parameters = '', command] = (text === undefined && COMMAND.exec(token)) || [];
-    if (text) {
-      for (const character of text) row.print(character);
-    } else if (SAVES.includes(token)) {
-      saved = own.cursor;
-    } else if (RESTORES.includes(token)) {
-      row = own;
-      row.moveTo(saved ?? 0);
-    } else if (command) {
-      if (VERTICAL.includes(command) && saved !== undefined && index < lastRestore) row = new Row();
-      obey(row, command, parameters, token);
-    } else {
-      obeyControl(row, token);
-    }
+export function draw(line: string): Drawn {
+  const drawing = new LineDrawing();
+  interpret(line, drawing);
+  return drawing.end();
+}
+
+class LineDrawing implements Drawer {
+  readonly #cursor = new Cursor(new Row(), Infinity);
+  readonly #left: Row[] = [];
+  #rowNumber: number | undefined;
+  #saved: { row: Row; column: number; leftCount: number } | undefined;
+  /** Ends a colour or a link that an earlier line may have begun. */
+  #closers = { colour: '', link: '' };
+
+  print(text: string): void {
+    this.#cursor.print(text, columnsIn(text));
   }
-  return { text: own.text(), cursor: own.cursor };
-}
 
-function obeyControl(row: Row, token: string): void {
-  if (token === '\r' || token === FULL_RESET) row.moveTo(0);
-  if (token === FULL_RESET) row.eraseFrom(0);
-  if (token === '\b') row.moveTo(row.cursor - 1);
-  if (token === '\t') row.tab();
-}
+  obey(command: Command): void {
+    const cursor = this.#cursor;
+    const { name, first } = command;
+    if (cursor.move(command) || cursor.edit(command)) return;
+    if (name === '\t') cursor.tab();
+    else if (name === 'J') cursor.erase(first);
+    else if (name === 'M' || name === FULL_RESET) this.#clear();
+    else if (SAVES.includes(name))
+      this.#saved = { row: cursor.row, column: cursor.column, leftCount: this.#left.length };
+    else if (RESTORES.includes(name)) this.#restore();
+    else if (TO_ROW.includes(name)) this.#changeRow(command);
+    else this.#style(command);
+  }
 
-/** The control sequences of ECMA-48, by their last character. */
-function obey(row: Row, command: string, parameters: string, token: string): void {
-  const [first = 0, second = 0] = parameters.split(';').map((each) => Number(each) || 0);
-  const count = first || 1;
-  if (command === 'm') row.colour(token);
-  else if ('G`'.includes(command)) row.moveTo(first - 1);
-  else if ('Hf'.includes(command)) row.moveTo(second - 1);
-  else if ('Ca'.includes(command)) row.moveTo(row.cursor + count);
-  else if (command === 'D') row.moveTo(row.cursor - count);
-  else if ('EFLM'.includes(command)) row.moveTo(0);
-  else if (command === 'X') row.erase(count);
-  else if (command === 'P') row.splice(count, 0);
-  else if (command === '@') row.splice(0, count);
-  else if ('JK'.includes(command) && first === 1) row.eraseToCursor();
-  else if ('JK'.includes(command) && first < 3) row.eraseFrom(first === 0 ? row.cursor : 0);
-  // Inserting or deleting a line takes this one away.
-  if ('LM'.includes(command)) row.eraseFrom(0);
+  end(): Drawn {
+    const { row, column, pen } = this.#cursor;
+    const left = this.#left.map((each) => each.text(PLAIN, PLAIN));
+    const [first = '', ...rest] = [...left, row.text(PLAIN, pen)];
+    const rows = [this.#closers.link + this.#closers.colour + first, ...rest];
+    return { text: rows.pop() as string, left: rows, column };
+  }
+
+  #clear(): void {
+    this.#cursor.moveTo(0);
+    this.#cursor.erase(0);
+  }
+
+  #changeRow({ name, first, second }: Command): void {
+    const cursor = this.#cursor;
+    const rowNumber = TO_NUMBERED_ROW.includes(name) ? first || 1 : undefined;
+    if (rowNumber === undefined || rowNumber !== this.#rowNumber) {
+      if (!cursor.row.isBlank) this.#left.push(cursor.row);
+      cursor.row = new Row();
+    }
+    this.#rowNumber = rowNumber;
+    if (name === 'H' || name === 'f') cursor.moveTo(second - 1);
+    else cursor.moveTo(TO_START_OF_ROW.includes(name) ? 0 : cursor.column);
+  }
+
+  #restore(): void {
+    const { row = this.#cursor.row, column = 0, leftCount = this.#left.length } = this.#saved ?? {};
+    this.#left.length = leftCount;
+    this.#rowNumber = undefined;
+    this.#cursor.row = row;
+    this.#cursor.moveTo(column);
+  }
+
+  #style(command: Command): void {
+    const before = this.#cursor.pen;
+    this.#cursor.pen = penWith(before, command);
+    const { sgr, link } = this.#cursor.pen;
+    if (command.name === 'm' && !before.sgr && !sgr) this.#closers.colour = RESET;
+    if (/^\x1b\]8;;(?:\x07|\x1b\\)/.test(command.token) && before.link === link) this.#closers.link = command.token;
+  }
 }

@@ -1,6 +1,7 @@
 import { SEQUENCE, withoutUnfinished } from '../text/escapes.js';
 import type { TextFilter } from '../text/filter.js';
-import { RESET, sgrAfter } from './sgr.js';
+import { PLAIN, penAfter } from './pen.js';
+import { RESET, sgrText } from './sgr.js';
 
 /** An endless line is passed on in pieces of this many characters, each as a line of its own. */
 const LONGEST_PIECE = 16_384;
@@ -21,7 +22,7 @@ export const keepToLine: TextFilter = {
 export class Labeller implements TextFilter {
   readonly #prefix: string;
   #line = '';
-  #sgr = '';
+  #pen = PLAIN;
 
   constructor(label: string) {
     this.#prefix = `[${label}] `;
@@ -50,9 +51,9 @@ export class Labeller implements TextFilter {
   }
 
   #label(line: string): string {
-    const before = this.#sgr;
-    if (line.includes('\x1b')) this.#sgr = sgrAfter(before, line);
-    const closed = this.#sgr === '' ? line : line.replace(/\r?$/, `${RESET}$&`);
+    const before = sgrText(this.#pen.sgr);
+    this.#pen = penAfter(this.#pen, line);
+    const closed = this.#pen.sgr === undefined ? line : line.replace(/\r?$/, `${RESET}$&`);
     return `${this.#prefix}${before}${closed}\n`;
   }
 }

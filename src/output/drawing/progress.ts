@@ -30,23 +30,25 @@ export class ProgressStripper implements TextFilter {
     return line;
   }
 
-  /** Returns what is too long to hold even when drawn. */
+  /** Returns the rows that the cursor has left, and what is too long to hold even when drawn. */
   #fold(): string {
     const line = this.#take();
     const whole = withoutUnfinished(line);
-    const { text, cursor } = REDRAW.test(whole) ? draw(whole) : { text: whole, cursor: 0 };
+    const { left, text, column } = REDRAW.test(whole) ? draw(whole) : { left: [], text: whole, column: 0 };
     const fits = text.length < FOLD_AT / 2;
-    this.#line = (fits ? `${text}\x1b[${cursor + 1}G` : '') + line.slice(whole.length);
-    return fits ? '' : text;
+    this.#line = (fits ? `${text}\x1b[${column + 1}G` : '') + line.slice(whole.length);
+    return [...left, fits ? '' : text].join('\n');
   }
 }
 
 /** For whole lines. CRLF stays, and a line that was never redrawn stays as it is. */
-export function stripProgress(text: string): string {
+function stripProgress(text: string): string {
   if (!REDRAW.test(text)) return text;
   return text.replace(/[^\n]+/g, (line, at: number) => {
     const ending = line.endsWith('\r') && at + line.length < text.length ? '\r' : '';
     const body = ending ? line.slice(0, -1) : line;
-    return REDRAW.test(body) ? draw(body).text + ending : line;
+    if (!REDRAW.test(body)) return line;
+    const { left, text: last } = draw(body);
+    return (last === '' ? left : [...left, last]).join(`${ending}\n`) + ending;
   });
 }

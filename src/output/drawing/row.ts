@@ -1,107 +1,130 @@
 import { columnsOf } from './columns.js';
-import { RESET, sgrAfter } from './sgr.js';
+import { type Pen, switchPen } from './pen.js';
 
-/** A move past the text goes no further, or a few bytes could ask for any amount of memory. */
-const FARTHEST_COLUMN = 65_536;
 const TAB_STOP = 8;
+
+/** A character with its marks. No language needs more (Unicode's stream-safe text has up to 30 marks). */
+const LONGEST_CELL = 64;
 
 /** In the later columns of a wide character or a tab. */
 const COVERED = '';
 
-/** One row of a terminal, as wide as it needs to be. */
+/** Text waits in at most this many runs. */
+const MOST_RUNS = 64;
+
+interface Run {
+  column: number;
+  text: string;
+  pen: Pen;
+}
+
+/** The cells of one row of a terminal. */
 export class Row {
-  cursor = 0;
+  /** The column after the last cell. */
+  length = 0;
   readonly #cells: (string | undefined)[] = [];
-  /** The colours of each cell. */
-  readonly #sgrs: string[] = [];
-  #sgr = '';
-  /** It closes a colour that an earlier line may have opened. */
-  #closesColour = false;
+  readonly #pens: Pen[] = [];
+  /** Text is put into cells only when they are needed, as most rows of a frame are erased before that. */
+  #runs: Run[] = [];
 
-  print(character: string): void {
-    const width = widthAt(this.cursor, character);
-    if (width > 0) this.#put(character);
-    else this.#joinLast(character);
-    for (let column = 1; column < width; column += 1) this.#put(COVERED);
+  get isBlank(): boolean {
+    this.#fillCells();
+    return !this.#cells.some(Boolean);
   }
 
-  /** It stays a tab unless it crosses text, which it does not erase. */
-  tab(): void {
-    if (this.cursor >= this.#cells.length) this.print('\t');
-    else this.moveTo(this.cursor + widthAt(this.cursor, '\t'));
+  /** `text` takes `width` columns. */
+  write(column: number, text: string, width: number, pen: Pen): void {
+    if (width > 0) this.length = Math.max(this.length, column + width);
+    if (this.#runs.push({ column, text, pen }) === MOST_RUNS) this.#fillCells();
   }
 
-  moveTo(column: number): void {
-    this.cursor = Math.min(Math.max(column, 0), Math.max(this.#cells.length, FARTHEST_COLUMN));
+  erase(from: number, to: number): void {
+    if (from >= this.length) return;
+    if (from === 0 && to >= this.length) this.#runs = [];
+    this.#fillCells();
+    if (to >= this.length) this.length = from;
+    if (to < this.#cells.length) this.#cells.fill(undefined, from, to);
+    else if (from < this.#cells.length) this.#cells.length = from;
   }
 
-  eraseToCursor(): void {
-    this.#cells.fill(undefined, 0, this.cursor + 1);
+  /** Moves the cells from `column` on to the right, or for a negative `by` deletes some there. Those past `edge` stay. */
+  shift(column: number, by: number, edge: number): void {
+    this.#fillCells();
+    if (this.#intactWidth(column - 1) > 1) this.#cells[column - 1] = undefined;
+    const from = column - Math.min(by, 0);
+    const to = Math.max(edge - Math.max(by, 0), from);
+    const cells = this.#cells.slice(from, to);
+    const pens = this.#pens.slice(from, to);
+    this.erase(column, edge);
+    for (const [index, cell] of cells.entries()) {
+      if (cell === undefined) continue;
+      this.#put(from + by + index, cell, 1, pens[index] as Pen);
+      this.length = Math.max(this.length, from + by + index + 1);
+    }
   }
 
-  eraseFrom(column: number): void {
-    this.#cells.length = Math.min(this.#cells.length, column);
-  }
-
-  /** Blanks cells from the cursor on. */
-  erase(count: number): void {
-    this.#cells.fill(undefined, this.cursor, this.cursor + count);
-  }
-
-  /** Takes cells out at the cursor, and puts blank ones in. The rest of the row moves. */
-  splice(removed: number, blanks: number): void {
-    if (this.cursor >= this.#cells.length) return;
-    const count = Math.min(blanks, Math.max(FARTHEST_COLUMN - this.#cells.length, 0));
-    this.#cells.splice(this.cursor, removed, ...new Array<undefined>(count));
-    this.#sgrs.splice(this.cursor, removed, ...new Array<string>(count));
-  }
-
-  colour(code: string): void {
-    this.#closesColour ||= this.#sgr === '' && sgrAfter('', code) === '';
-    this.#sgr = sgrAfter(this.#sgr, code);
-  }
-
-  text(): string {
-    let text = this.#closesColour ? RESET : '';
-    let inForce = '';
-    const switchTo = (next: string): void => {
-      if (next !== inForce) text += (inForce === '' ? '' : RESET) + next;
-      inForce = next;
-    };
+  /** For a place where the pen is `before`. It leaves the pen at `after`. */
+  text(before: Pen, after: Pen): string {
+    this.#fillCells();
+    let text = '';
+    let inForce = before;
     let blanks = 0;
-    for (let column = 0; column < this.#cells.length; ) {
+    for (let column = 0; column < this.length; ) {
       const width = this.#intactWidth(column);
       if (width > 0) {
-        text += ' '.repeat(blanks);
-        switchTo(this.#sgrs[column] as string);
+        const pen = this.#pens[column] as Pen;
+        if (blanks > 0) text += ' '.repeat(blanks);
+        if (pen !== inForce) text += switchPen(inForce, pen);
         text += this.#cells[column];
+        inForce = pen;
       }
       blanks = width > 0 ? 0 : blanks + 1;
       column += width || 1;
     }
-    switchTo(this.#sgr);
-    return text;
+    return text + switchPen(inForce, after);
   }
 
-  #put(cell: string): void {
-    this.#sgrs[this.cursor] = this.#sgr;
-    this.#cells[this.cursor++] = cell;
+  #fillCells(): void {
+    if (this.#runs.length === 0) return;
+    for (const { column: start, text, pen } of this.#runs) {
+      let column = start;
+      for (const character of text) {
+        const width = widthAt(column, character);
+        if (width > 0) this.#put(column, character, width, pen);
+        else this.#join(column, character);
+        column += width;
+      }
+    }
+    this.#runs = [];
   }
 
-  #joinLast(mark: string): void {
-    const column = this.cursor - (this.#cells[this.cursor - 1] === COVERED ? 2 : 1);
-    if (this.#cells[column]) this.#cells[column] += mark;
+  #put(column: number, character: string, width: number, pen: Pen): void {
+    this.#pens[column] = pen;
+    this.#cells[column] = character;
+    for (let later = 1; later < width; later += 1) this.#cells[column + later] = COVERED;
+  }
+
+  /** Adds a mark to the character that ends before `column`. */
+  #join(column: number, mark: string): void {
+    const start = column - (this.#cells[column - 1] === COVERED ? 2 : 1);
+    const cell = this.#cells[start];
+    if (cell && cell.length < LONGEST_CELL) this.#cells[start] = cell + mark;
   }
 
   /** 0 if the cell is blank, as is all of a character that was partly overwritten. */
   #intactWidth(column: number): number {
     const cell = this.#cells[column];
-    const width = cell ? widthAt(column, cell) : 0;
+    if (!cell) return 0;
+    const width = widthAt(column, cell);
     for (let later = 1; later < width; later += 1) if (this.#cells[column + later] !== COVERED) return 0;
     return width;
   }
 }
 
-function widthAt(column: number, character: string): number {
-  return character[0] === '\t' ? TAB_STOP - (column % TAB_STOP) : columnsOf(character.codePointAt(0) as number);
+function widthAt(column: number, cell: string): number {
+  return cell[0] === '\t' ? tabWidth(column) : columnsOf(cell.codePointAt(0) as number);
+}
+
+export function tabWidth(column: number): number {
+  return TAB_STOP - (column % TAB_STOP);
 }
