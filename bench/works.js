@@ -1,21 +1,12 @@
 // The workloads. `measure` gets a loaded contender, checks its output, and returns milliseconds or `{ ms, ... }`.
 import * as contenders from './contenders.js';
+import { drawing } from './drawing.js';
+import { check, MB, time } from './measure.js';
 
 const fs = process.getBuiltinModule('node:fs');
 
-export const MB = 1e6;
 const ECHO_CALLS = 300;
 export const TEXT_BYTES = 200 * MB;
-
-function check(isRight) {
-  if (!isRight) throw new Error('Wrong output');
-}
-
-async function time(work) {
-  const began = process.hrtime.bigint();
-  await work();
-  return Number(process.hrtime.bigint() - began) / 1e6;
-}
 
 const echo = async (run) => check((await run('/bin/echo', ['hi'])) === 'hi\n');
 
@@ -266,6 +257,7 @@ export const works = {
     contenders: BINARY_AND_TEXT,
     measure: (bytes, file) => redacted(bytes, file, { stdout: 'discard', tee: `${file}.tee` }),
   },
+  ...drawing,
   tee: {
     title: "2 GB to a tee file, stdout: 'discard'",
     contenders: ours,

@@ -6,12 +6,13 @@ const [log, ...args] = process.argv.slice(2);
 let warnings = 0;
 
 const result = await captureExec('gcc', args, {
-  terminal: 'auto',
+  // With a terminal, gcc would write its colours into a file or a pipe too.
+  terminal: process.stdout.isTTY ? 'auto' : false,
   merge: true,
   passThrough: true,
   stdout: 'discard',
   stripAnsi: true,
-  stripProgress: true,
+  stripFrames: true,
   tee: log,
   onLine(line) {
     if (line.includes(': warning: ')) warnings += 1;

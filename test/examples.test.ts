@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { fromRoot, hasGcc, observe, play, read, scratch, scratchFile } from './support/index.js';
+import { fromRoot, hasGcc, ON_TERMINAL, observe, play, read, scratch, scratchFile } from './support/index.js';
 
 const example = (name) => fromRoot(`examples/${name}`);
 
@@ -23,18 +23,22 @@ test('sed-and-gcc shows the failure when there is no gcc', async () => {
   });
 });
 
-test.skipIf(!hasGcc)('gcc-wrapper shows colours, logs without them, and hands on the exit code', async () => {
-  const log = scratchFile();
-  const wrap = (file) =>
-    play([example('gcc-wrapper.js'), log, '-Wall', '-Wextra', '-fsyntax-only', example(`files/${file}`)]);
-  expect(await wrap('warns.c')).toMatchObject({
-    code: 0,
-    stdout: expect.stringMatching(/\x1b\[.*-Wsign-compare/),
-    stderr: expect.stringMatching(/^[1-9] warnings/),
-  });
-  expect([read(log).includes('[-Wunused'), read(log).includes('\x1b')]).toEqual([true, false]);
-  expect((await wrap('broken.c')).code).toBe(1);
-});
+test.skipIf(!hasGcc)(
+  'gcc-wrapper shows colours only on a terminal, logs without them, and hands on the exit code',
+  async () => {
+    const log = scratchFile();
+    const wrap = (file, shellLine?) =>
+      play([example('gcc-wrapper.js'), log, '-Wall', '-Wextra', '-fsyntax-only', example(`files/${file}`)], shellLine);
+    expect(await wrap('warns.c')).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/^[^\x1b]*-Wsign-compare[^\x1b]*$/),
+      stderr: expect.stringMatching(/^[1-9] warnings/),
+    });
+    expect((await wrap('warns.c', ON_TERMINAL)).stdout).toMatch(/\x1b\[.*-Wsign-compare/);
+    expect([read(log).includes('[-Wunused'), read(log).includes('\x1b')]).toEqual([true, false]);
+    expect((await wrap('broken.c')).code).toBe(1);
+  },
+);
 
 test.skipIf(!hasGcc)('ci-jobs labels and logs its jobs, and the first failure stops the rest', async () => {
   const log = scratchFile();
