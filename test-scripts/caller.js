@@ -94,6 +94,29 @@ await playScenario({
     process.kill(process.pid, 'SIGTERM');
     await running;
   },
+  async fromRepl(input) {
+    globalThis.call = () => run(input);
+    const line = () => require('node:vm').runInThisContext('call()', { breakOnSigint: true });
+    await (input.overlaps ? Promise.all([line(), line()]) : line());
+    await run(input);
+    process.kill(process.pid, 'SIGINT');
+    await delay(5000);
+  },
+  async afterWatcherDied(input) {
+    const children = () => fs.readFileSync(`/proc/${process.pid}/task/${process.pid}/children`, 'utf8');
+    captureExecSync('true', { launcher: input.options.launcher });
+    const watcher = Number(children());
+    if (input.earlier) await (await startExec(...input.earlier, input.options)).waitFor('ready');
+    process.kill(watcher, 'SIGKILL');
+    // With no turn of the loop, in which Node could hear of it.
+    while (!/\) Z/.test(fs.readFileSync(`/proc/${watcher}/stat`, 'utf8')));
+    await run(input);
+  },
+  async inRenamedFolder(input) {
+    process.chdir(input.folder);
+    fs.renameSync(process.cwd(), `${input.folder}-renamed`);
+    return run(input);
+  },
   async rawThenKilled(input) {
     process.stdin.setRawMode(true);
     await run(input);

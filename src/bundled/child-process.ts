@@ -15,10 +15,10 @@ export const spawn: Interceptable['spawn'] = (...call) => current.spawn(...call)
 export const exec: Interceptable['exec'] = (...call) => current.exec(...call);
 
 /** While `use` runs, a package's calls go to `replacements`. */
-export function intercept(replacements: Partial<Interceptable>, use: () => void): void {
+export function intercept<T>(replacements: Partial<Interceptable>, use: () => T): T {
   current = { spawn: childProcess.spawn, exec: childProcess.exec, ...replacements };
   try {
-    use();
+    return use();
   } finally {
     current = childProcess;
   }

@@ -20,6 +20,8 @@ export interface LaunchRequest extends Program {
   detached?: boolean;
   /** The path of a terminal, which becomes the stdin and controlling terminal of that session. */
   terminal?: string | undefined;
+  /** It gets a pipe for stdin, and does not go on until the launcher has closed that. */
+  awaitsEndOfStdin?: boolean;
   /** For Windows: the arguments are a command line already, and must not be quoted. */
   isVerbatim?: boolean;
   /** What the program is told that its name is, if not `file`. */

@@ -59,6 +59,8 @@ describe('terminals', needsLibc, () => {
         Object.keys(arrived).filter((name) => name.includes('CARRIED')),
         [],
       );
+      const bare = await startTerminal(...child('environment'), { launcher, extendEnv: false });
+      assert.equal(JSON.parse((await bare.result).stdout).PATH, undefined);
     });
   }
 });

@@ -1,53 +1,67 @@
-import type { ChildProcess } from 'node:child_process';
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import type { Options } from 'execa';
 import { ignore } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
+import { childProcess, path, realProcess } from '../../base/node.js';
 import type { Loop } from '../../base/waiting.js';
 import { intercept } from '../../bundled/child-process.js';
+import { INHERITED_CWD } from '../../bundled/cross-spawn.js';
 import type { Child, LaunchEvents, LaunchRequest } from '../launcher.js';
-import { spawnChild, stdioOf } from './spawn.js';
+import { spawnOptionsOf } from './spawn.js';
 
 /** The build takes it in. By `require` its modules run on first use, which the native launcher never pays for. */
 const execaPackage = lazy((): typeof import('execa') => require('execa'));
 
 /** Output, time limits and clean-up are ours, and the same for all launchers. */
-const PASSIVE = { extendEnv: false, buffer: false, reject: false, cleanup: false, verbose: 'none' };
+const PASSIVE: Options = { extendEnv: false, buffer: false, reject: false, cleanup: false, verbose: 'none' };
 
 /** The portable launcher. */
 export function launchWithExeca(request: LaunchRequest, _loop: Loop, events: LaunchEvents): Child {
-  const child = startWithExeca(request);
-  if (child.pid === undefined) {
-    child.once('error', events.onStartError);
+  const subprocess = withCauseOfFailure(() => callExeca(request));
+  if (subprocess.pid === undefined) {
+    subprocess.once('error', events.onStartError);
     return { pid: undefined, abandon: ignore };
   }
+  if (request.awaitsEndOfStdin) subprocess.stdin?.destroy();
+  // execa's promise would also wait for a background process that holds the output.
   const onExit = (exitCode: number | null, signal: string | null): void => events.onExit({ exitCode, signal });
-  child.once('exit', onExit);
-  return { pid: child.pid, streams: child, abandon: () => child.off('exit', onExit).unref() };
+  subprocess.once('exit', onExit);
+  return { pid: subprocess.pid, streams: subprocess, abandon: () => subprocess.off('exit', onExit).unref() };
+}
+
+function callExeca(request: LaunchRequest): ChildProcess {
+  const { file, args, cwd } = request;
+  // A hidden command would have no console, and so get no Ctrl-C.
+  const options = { ...spawnOptionsOf(request), ...(cwd ? {} : INHERITED_CWD), ...PASSIVE, windowsHide: false };
+  // execa puts `/q` first for cmd.exe, as `resolve` has done already.
+  const addsSwitch = realProcess.platform === 'win32' && path.basename(file, '.exe') === 'cmd';
+  const subprocess = execaPackage().execa(file, args.slice(addsSwitch ? 1 : 0), options as Options);
+  subprocess.catch(ignore);
+  return subprocess as unknown as ChildProcess;
 }
 
 /**
- * Its call of `spawn` is intercepted, because execa can lose both a child and the cause of a failed start: out of
- * descriptors, for one, it throws a TypeError of its own.
+ * Watches execa's call of `spawn`, and changes nothing in it. Out of descriptors, execa throws a TypeError of its own and
+ * leaves the child's 'error' unheard. And what `spawn` throws, it reports only later, on a subprocess that is a dummy.
  */
-function startWithExeca(request: LaunchRequest): ChildProcess {
-  let child: ChildProcess | undefined;
-  let failure: unknown;
-  const spawn = (): ChildProcess => {
+function withCauseOfFailure(start: () => ChildProcess): ChildProcess {
+  let failed: { child: ChildProcess } | { error: unknown } | undefined;
+  const spawn = (file: string, args: string[], options: SpawnOptions): ChildProcess => {
     try {
-      child = spawnChild(request);
+      const child = childProcess.spawn(file, args, options).on('error', ignore);
+      if (child.pid === undefined) failed = { child };
       return child;
     } catch (error) {
-      failure = error;
+      failed = { error };
       throw error;
     }
   };
-  // Without a cwd execa asks `process.cwd()`, which throws once that folder has been removed.
-  const options = { ...PASSIVE, cwd: request.cwd ?? '/', stdio: stdioOf(request) } as unknown as Options;
   try {
-    intercept({ spawn }, () => execaPackage().execa(request.file, request.args, options).catch(ignore));
+    const subprocess = intercept({ spawn }, start);
+    if (failed === undefined) return subprocess;
   } catch (error) {
-    failure ??= error;
+    failed ??= { error };
   }
-  if (child === undefined) throw failure;
-  return child;
+  if ('error' in failed) throw failed.error;
+  return failed.child;
 }

@@ -42,7 +42,10 @@ function inSession(
     ...request,
     env,
     file: '/bin/sh',
-    args: ['-c', `${restore}exec "$@" <>"$0"`, terminal, program, ...request.args],
+    args: ['-c', `read CAPTURE_EXEC_GO; ${restore}exec "$@" <>"$0"`, terminal, program, ...request.args],
+    // On macOS, a session's leader cannot finish its exit until the terminal has been read. If it gets that far before
+    // libuv has registered it with kevent, libuv blocks in waitpid, on the only thread that would read.
+    awaitsEndOfStdin: true,
   };
 }
 
@@ -52,7 +55,8 @@ const LOST_IN_SHELL = /^(?:PS[1-4]|IFS|PWD|OLDPWD|LD_LIBRARY_PATH|DYLD_\w+)$/;
 /** They travel under other names, so that their values are in no command line. `restore` is the script that undoes that. */
 function carryPastShell(given: Environment): { env: Environment; restore: string } {
   const changes: Variables = listVariables(given, exactKey);
-  let restore = 'unset PWD OLDPWD; ';
+  // BusyBox's shell adds a PATH.
+  let restore = `unset PWD OLDPWD${'PATH' in changes ? '' : ' PATH'}; `;
   for (const name of Object.keys(changes).filter((each) => LOST_IN_SHELL.test(each))) {
     const alias = `CAPTURE_EXEC_CARRIED_${name}`;
     changes[alias] = changes[name];
