@@ -30,7 +30,7 @@ export interface StreamPlan {
 /** The output options, validated and with their defaults: what `options` hands to `output`. */
 export interface OutputPlan extends Record<StreamName, StreamPlan> {
   teeMode: 'overwrite' | 'append' | 'new';
-  /** Set where the tee is a default. */
+  /** Set where the tee is a default, unless `teeMode: 'overwrite'` was asked for. */
   defaultTees?: DefaultTees;
   /** The program has a terminal of ours, so its questions must not reach the user's. */
   hidesQuestions?: boolean;

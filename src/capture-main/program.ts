@@ -1,6 +1,6 @@
 import { util } from '../base/node.js';
 import type { Session } from '../capture/session.js';
-import { host } from '../host/index.js';
+import { largestExitCode } from '../host/conventions.js';
 import type { Exit } from '../host/launcher.js';
 import { type ErrorEvent, ExitSignal, type Guest, PROCESSES, runAs } from './guest.js';
 import type { ProgramListeners } from './listeners.js';
@@ -127,5 +127,5 @@ export class Program implements Guest {
 
 export function currentExitCode(): number {
   const code = PROCESSES.map(({ exitCode }) => exitCode).find((each) => each !== undefined && each !== null) ?? 0;
-  return (Number(code) & host().commands.largestExitCode) >>> 0;
+  return (Number(code) & largestExitCode()) >>> 0;
 }

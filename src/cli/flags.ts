@@ -1,8 +1,8 @@
 import { messageOf } from '../base/errors.js';
 import { util } from '../base/node.js';
 import { isSignalName, signalName } from '../base/signals.js';
+import { exitCodeRange, isExitCode } from '../options/exit-codes.js';
 import { misuse, wrongValue } from '../options/misuse.js';
-import { exitCodeRange, isExitCode } from '../options/rules.js';
 
 export const HELP = `Usage: capture-exec [flags] -- command [args...]
 

@@ -16,6 +16,7 @@ import { planPipeline } from '../options/plan-pipeline.js';
 import { planTerminal } from '../options/plan-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules, START_RULES, SYNC_RULES, TERMINAL_RULES } from '../options/rules.js';
 import { hasSecrets, omit } from '../options/shapes.js';
+import { joinArguments } from '../options/template.js';
 import type { Encoding, ExecCall, ExecOptions } from '../options/types.js';
 import { startCommand } from '../running/start-exec.js';
 import type { CommandWithDefaults, Runner, RunnerWithDefaults } from './types.js';
@@ -78,7 +79,7 @@ function wrap(call: readonly unknown[], under?: Layer): Call & Record<'sync' | '
     return (rest, site) => {
       const { args, options: own } = splitCall([file, ...rest]);
       const more = validateArguments(args, hasSecrets(defaults) || hasSecrets(own));
-      return operation([file, [...first, ...more], own], site);
+      return operation([file, joinArguments(first, more, args), own], site);
     };
   };
   return Object.assign(asyncCall(withCommand(separate)), {
@@ -99,7 +100,7 @@ function operationsWith({ options: defaults, tees }: Layer): Record<OperationNam
   ): Plan => {
     const options = applyDefaults(base, given, rules);
     const made = plan(options);
-    if (options.tee === defaults.tee) made.output.defaultTees = tees;
+    if (options.tee === defaults.tee && options.teeMode !== 'overwrite') made.output.defaultTees = tees;
     return made;
   };
   const over = <Options, Plan extends ExecPlan>(

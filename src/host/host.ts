@@ -59,7 +59,6 @@ export interface Host {
 
 /** How commands are found and spelled. */
 export interface CommandRules {
-  readonly largestExitCode: number;
   /** What is searched when there is no PATH. */
   readonly defaultPath: string;
   readonly variableKey: KeyOf;
@@ -67,8 +66,6 @@ export interface CommandRules {
   candidates(program: Program): string[];
   /** What child_process must be given in order to run exactly this program. Throws if it cannot run. */
   resolve(request: LaunchRequest): LaunchRequest;
-  /** How to run a shell line, for hints. */
-  readonly shellCall: string;
   /** For this system's shell. */
   quote(word: string, isFirst: boolean): string;
 }
@@ -151,8 +148,8 @@ export interface ProcessEntry {
 
 /** The living processes; a zombie counts as gone. Each method throws if the table cannot be read just now. */
 export interface ProcessTable {
-  /** Reads as it is iterated. It may leave out those too old to descend from `ancestor`. */
-  list(ancestor: number): Iterable<ProcessEntry>;
+  /** Reads as it is iterated. It may leave out those from before `since` by its clock, or else from before this process. */
+  list(since?: number): Iterable<ProcessEntry>;
   /** Whether any thread in a process group is running, or waiting for a CPU or a disk. */
   isGroupBusy(group: number): boolean;
   /** The value that a variable had when the process started its program. */
@@ -176,6 +173,8 @@ export interface ScannedTrees {
 export interface WatcherProcess {
   /** Writes ASCII to the ledger. A full disk is no reason to fail a command, so it never throws. */
   write(text: string, position: number): void;
+  /** If it has been killed, starts another on the same ledger. Throws if that fails. */
+  revive(): void;
   /** Kills it. Without `mayWait` it must not keep the event loop going, even to be reaped. */
   dismiss(mayWait: boolean): void;
 }

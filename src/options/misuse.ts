@@ -1,6 +1,7 @@
 import { ownError } from '../base/call-site.js';
 import { util } from '../base/node.js';
-import { host } from '../host/index.js';
+import { shellCall } from '../host/conventions.js';
+import { isTemplateOfWords, TEMPLATE_HINT } from './template.js';
 
 /** Every misuse is this error, thrown before anything is started, opened or truncated. */
 export function misuse(message: string): TypeError {
@@ -12,13 +13,8 @@ export function wrongValue(name: string, value: unknown, accepted: string, mayBe
   return misuse(`Invalid ${name}: got ${mayBeSecret ? showWithoutText(value) : show(value)}, expected ${accepted}`);
 }
 
-/** A tag is given an array of strings, so `git` followed by a template would take all of it for one argument. */
 export function refuseTemplate(value: unknown): void {
-  if (!Array.isArray(value) || !('raw' in value)) return;
-  if (value.length === 1 && !/\S\s+\S/.test(String(value[0]))) return;
-  throw misuse(
-    "A tagged template is not split into words. Pass a list, one string for each argument: ['status', '--short']",
-  );
+  if (isTemplateOfWords(value)) throw misuse(TEMPLATE_HINT);
 }
 
 export function show(value: unknown): string {
@@ -45,7 +41,7 @@ const FOREIGN_NAMES = new Map([
 export function unknownOption(name: string, known: string[]): TypeError {
   const near = [FOREIGN_NAMES.get(name), nearest(name, known)].find((each) => each && known.includes(each));
   let advice = near ? `Did you mean "${near}"?` : `The options here are ${known.join(', ')}.`;
-  if (name === 'shell') advice = `There is no shell; to have one, run it: ${host().commands.shellCall}.`;
+  if (name === 'shell') advice = `There is no shell; to have one, run it: ${shellCall()}.`;
   if (name === 'stdio') advice = 'Each stream has an option of its own: "stdin", "stdout" and "stderr".';
   return misuse(`Unknown option "${name}". ${advice}`);
 }

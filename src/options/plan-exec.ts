@@ -5,6 +5,7 @@ import { onTerminal, planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
+import { endsInTemplate } from './template.js';
 import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
 
@@ -17,6 +18,8 @@ export type Input = NonNullable<Options['input']>;
 export interface StagePlan {
   file: string;
   args: string[];
+  /** Its last argument is a tagged template of several words, which may be why it fails. */
+  hasTemplate: boolean;
   cwd: string | undefined;
   env: NonNullable<Options['env']>;
   allowedExitCodes: readonly number[] | 'any';
@@ -60,7 +63,9 @@ export function planCombined(call: readonly unknown[]): ExecPlan {
 
 /** The arguments may be left out. */
 export function splitCall(call: readonly unknown[]): Record<'command' | 'args' | 'options', unknown> {
-  for (const argument of call.slice(0, 2)) refuseTemplate(argument);
+  refuseTemplate(call[0]);
+  // As the arguments, one without values is a list of one string, which is what `sh -c` takes.
+  if (Array.isArray(call[1]) && call[1].length > 1) refuseTemplate(call[1]);
   const hasArgs = call[2] !== undefined || !isRecord(call[1]);
   return { command: call[0], args: hasArgs ? call[1] : undefined, options: call[hasArgs ? 2 : 1] };
 }
@@ -81,6 +86,7 @@ export function planStage(command: unknown, args: unknown, options: StageOptions
   return {
     file: toPath(command),
     args: validateArguments(args, hideText),
+    hasTemplate: endsInTemplate(args),
     cwd: options.cwd === undefined ? undefined : toAbsolutePath(options.cwd),
     env: options.env ?? {},
     allowedExitCodes: allowedExitCodes === 'any' ? 'any' : [...allowedExitCodes],

@@ -1,7 +1,7 @@
 import { findCodec } from '../base/encodings.js';
 import { util } from '../base/node.js';
 import { isSignalName } from '../base/signals.js';
-import { host } from '../host/index.js';
+import { exitCodeRange, isExitCode } from './exit-codes.js';
 import {
   A_PATH,
   flatten,
@@ -51,6 +51,7 @@ function hinting(rule: Rule, hint: string): Rule {
 const BOOLEAN = oneOf(true, false);
 const FUNCTION: Rule = { accepts: 'a function', test: (value) => typeof value === 'function' };
 const STREAM_MODE = oneOf('capture', 'inherit', 'discard');
+const NO_STDIN_HINT = "for no input, as by 'ignore', leave the option out";
 const TEE_HINT = 'to copy the output into a stream, see tee';
 const DURATION: Rule = {
   accepts: 'milliseconds above 0, or Infinity',
@@ -59,14 +60,6 @@ const DURATION: Rule = {
 
 const PATH: Rule = { accepts: A_PATH, test: isPath };
 export const SIGNAL_NAME: Rule = { accepts: "a signal name such as 'SIGTERM'", test: isSignalName };
-
-export function isExitCode(value: unknown): boolean {
-  return Number.isInteger(value) && (value as number) >= 0 && (value as number) <= host().commands.largestExitCode;
-}
-
-export function exitCodeRange(): string {
-  return `0 to ${host().commands.largestExitCode}`;
-}
 
 export function isPerStream(tee: unknown): tee is { stdout?: unknown; stderr?: unknown } {
   return isRecord(tee) && !isWritable(tee) && !isFileHandle(tee) && !isPath(tee);
@@ -189,7 +182,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
     secret: true,
   },
   inputFile: PATH,
-  stdin: hinting(oneOf('inherit'), "'pipe' is for startExec; to send data, see input"),
+  stdin: hinting(oneOf('inherit'), `${NO_STDIN_HINT}; to send data, see input; 'pipe' is for startExec`),
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
   color: BOOLEAN,
@@ -223,7 +216,7 @@ export const COMBINED_RULES: Rules<ExecOptions> = {
 
 export const START_RULES: Rules<StartOptions> = {
   ...EXEC_RULES,
-  stdin: oneOf('inherit', 'pipe'),
+  stdin: hinting(oneOf('inherit', 'pipe'), NO_STDIN_HINT),
   stdout: hinting(oneOf('capture', 'inherit', 'discard', 'pipe'), TEE_HINT),
 };
 

@@ -1,7 +1,7 @@
 import { conceal, concealError } from '../output/conceal.js';
 import { unknownOption, wrongValue } from './misuse.js';
-import { exitCodeRange, isExitCode, type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
-import { flatten, hasSecrets, isListOf, isRecord, toList } from './shapes.js';
+import { type Rule, type Rules, VARIABLE_VALUE, WAIT_FOR_RULES } from './rules.js';
+import { flatten, hasSecrets, isRecord, toList } from './shapes.js';
 import type { WaitForOptions } from './types.js';
 
 /**
@@ -58,14 +58,4 @@ export function validateValue(name: string, value: unknown, rule: Rule, hideText
 export function validateWait(pattern: unknown, rule: Rule, options: unknown, hideText: boolean): WaitForOptions {
   validateValue('pattern', pattern, rule, hideText);
   return validateOptions<WaitForOptions>(options, WAIT_FOR_RULES, hideText);
-}
-
-export function validateExpectedCodes(expected: unknown): readonly number[] {
-  const codes = toList(expected);
-  if (isListOf(codes, isExitCode) && codes.length > 0) return codes as number[];
-  throw wrongValue(
-    'expected exit code',
-    expected,
-    `an exit code (a whole number, ${exitCodeRange()}), or a list of them`,
-  );
 }

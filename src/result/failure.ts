@@ -1,4 +1,5 @@
 import type { ExecPlan } from '../options/plan-exec.js';
+import { TEMPLATE_HINT } from '../options/template.js';
 import { conceal } from '../output/conceal.js';
 import type { Cause } from './cause.js';
 import { formatMessage, shortenCommand } from './message.js';
@@ -25,7 +26,8 @@ export function describeFailure(
   const hasRun = kind !== 'not-started' && stages.some(({ pid, exitCode }) => pid !== null || exitCode !== null);
   const elapsed = hasRun ? ` after ${Math.round(durationMs)} ms` : '';
   const mayHaveBuffered = wasSilent && (kind === 'timeout' || kind === 'idle-timeout') && plan.channel === 'pipe';
-  const hint = mayHaveBuffered ? BUFFERING_HINT : '';
+  const mayLackWords = kind === 'exit-code' && plan.stages[0]?.hasTemplate;
+  const hint = mayHaveBuffered ? BUFFERING_HINT : mayLackWords ? `. ${TEMPLATE_HINT}` : '';
   const message = formatMessage(`${subject} ${description}${elapsed}${hint}`, output, secrets);
   return { kind, message, ...(code === undefined ? {} : { code: conceal(code, secrets) }) };
 }

@@ -1,5 +1,7 @@
+import { npmRunPath } from 'npm-run-path';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
 import { fs } from '../base/node.js';
+import { shellCall } from '../host/conventions.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
 import { existing, isBareName } from '../host/lookup.js';
@@ -77,13 +79,29 @@ function explainProgram(program: Program, code: string): Cause {
   );
 }
 
-function explainMissing({ file, args, cwd }: Program, code: string): Cause {
+function explainMissing(program: Program, code: string): Cause {
+  const { file, args, cwd } = program;
   const isBare = isBareName(file);
   if (!isBare && code === 'EACCES') {
     return { ...notStarted('a folder on its path may not be entered', code), program: 'unusable' };
   }
   const fault = isBare ? 'the command was not found on PATH' : `the file does not exist${cwd ? ` (cwd: ${cwd})` : ''}`;
   const isShellLine = args.length === 0 ? /[\s|;&<>]/.test(file) : /\s-|[|;&<>]/.test(file);
-  const hint = `. It looks like a whole shell line, and there is no shell: pass the arguments as an array, or use ${host().commands.shellCall}`;
-  return { ...notStarted(fault + (isShellLine ? hint : ''), 'ENOENT'), program: 'missing' };
+  const hint = `. It looks like a whole shell line, and there is no shell: pass the arguments as an array, or use ${shellCall()}`;
+  return {
+    ...notStarted(fault + (isShellLine ? hint : isBare ? localHint(program) : ''), 'ENOENT'),
+    program: 'missing',
+  };
+}
+
+function localHint(program: Program): string {
+  try {
+    const PATH = npmRunPath({ cwd: program.cwd ?? process.cwd(), path: '', addExecPath: false });
+    const candidates = host().commands.candidates({ ...program, env: { inherits: false, changes: { PATH } } });
+    const [local] = existing(candidates, program.cwd);
+    return local ? `, but it is at ${local.location}. Set preferLocal: true to run it from there` : '';
+  } catch {
+    // The current folder has been removed.
+    return '';
+  }
 }

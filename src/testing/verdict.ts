@@ -1,7 +1,7 @@
 import { isThenable } from '../base/errors.js';
+import { validateExpectedCodes } from '../options/exit-codes.js';
 import { wrongValue } from '../options/misuse.js';
 import { isRecord } from '../options/shapes.js';
-import { validateExpectedCodes } from '../options/validate.js';
 import { describeExit } from '../result/cause.js';
 import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
 import type { ExecResult } from '../result/types.js';

@@ -16,15 +16,23 @@ test('defaults are validated at once', () => {
   expect(() => wrapCommand('git', [1])).toThrow(/args\[0\]/);
 });
 
-test('a tagged template of several words is refused by every function', async () => {
+test('a tagged template is refused as a command, and with a value in it', async () => {
   const refusal = { code: 'ERR_INVALID_OPTION', message: expect.stringContaining('Pass a list') };
   const git = wrapCommand('git');
-  const tags = [git, git.sync, git.start, ...Object.values(withDefaults({})), library.captureExec, library.qxx];
-  for (const tag of tags) {
-    await expect((async () => tag`status --short`)()).rejects.toMatchObject(refusal);
+  const tags = [...Object.values(withDefaults({})), library.captureExec, library.qxx];
+  for (const tag of tags) await expect((async () => tag`status --short`)()).rejects.toMatchObject(refusal);
+  for (const tag of [...tags, git, git.sync, git.start])
     await expect((async () => tag`log ${'main'}`)()).rejects.toMatchObject(refusal);
-  }
+});
+
+test('to a wrapped command it is one argument, and a failure says so', async () => {
+  const sh = wrapCommand('sh', ['-c']);
+  const results = [await sh`echo one two`, sh.sync`echo one two`, await (await sh.start`echo one two`).result];
+  expect(results.map(({ stdout }) => stdout)).toEqual(Array(3).fill('one two\n'));
+  const git = wrapCommand('git');
   expect((await git`--version`).stdout).toMatch(/^git version/);
+  expect((await git`status --short`).failure.message).toMatch(/^git 'status --short' exited.*Pass a list/);
+  expect((await git(['status --short'])).failure.message).not.toContain('Pass a list');
 });
 
 describe.each(launchers)('%s', (launcher) => {
@@ -76,6 +84,13 @@ describe.each(launchers)('%s', (launcher) => {
         .match(/^\d+\.c|earlier/gm)
         .sort(),
     ).toEqual(files.sort());
+  });
+
+  test("an explicit teeMode 'overwrite' empties a default tee for each batch", async () => {
+    const tee = scratchFile();
+    const say = wrapCommand('echo', { launcher, tee, teeMode: 'overwrite' });
+    for (const word of ['old', 'new']) await Promise.all([say([word]), say([word])]);
+    expect(read(tee)).toBe('new\nnew\n');
   });
 
   test("a default tee that was never shared, and a call's own, start afresh", async () => {

@@ -149,3 +149,7 @@ test('undefined always means the default', async () => {
   expect((await captureExec(process.execPath, ['-p', '1'], options)).stdout).toBe('1\n');
   expect((await captureExec(process.execPath, undefined, undefined)).success).toBe(true);
 });
+
+test.each([captureExec, startExec])("stdin: 'ignore' is told to leave the option out", async (call) => {
+  await expect(call('true', { stdin: 'ignore' })).rejects.toThrow("for no input, as by 'ignore', leave the option out");
+});

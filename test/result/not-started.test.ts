@@ -48,6 +48,16 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect((await run(program)).failure.message).toContain('cannot be loaded; it may be built for another system');
   });
 
+  test('points to preferLocal for a tool in node_modules/.bin, and only then', async () => {
+    const cwd = scratch();
+    fs.mkdirSync(`${cwd}/node_modules/.bin`, { recursive: true });
+    fs.mkdirSync(`${cwd}/src`);
+    fs.writeFileSync(`${cwd}/node_modules/.bin/local-tool`, '#!/bin/sh\n', { mode: 0o755 });
+    const messageOf = async (tool) => (await run(tool, [], { cwd: `${cwd}/src` })).failure.message;
+    expect(await messageOf('local-tool')).toContain(`${cwd}/node_modules/.bin/local-tool. Set preferLocal: true`);
+    expect(await messageOf('other-tool')).toMatch(/not found on PATH$/);
+  });
+
   test("the caller's own removed directory is not in the way", async () => {
     const input = { sync, call: ['true', []], options: { launcher }, folder: scratch() };
     expect((await play(scenario('caller.js', 'inRemovedFolder', input))).report).toMatchObject({ success: true });

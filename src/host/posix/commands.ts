@@ -9,9 +9,7 @@ const PLAIN_WORD = /^[\w@%+=:,./-]+$/;
 const SPECIAL_FIRST_WORD = /=|^(?:time|if|then|else|elif|fi|for|while|until|do|done|case|esac|in|function|select)$/;
 
 export const posixCommands: CommandRules = {
-  largestExitCode: 255,
   defaultPath: DEFAULT_PATH,
-  shellCall: "captureExec('sh', ['-c', line])",
   variableKey: exactKey,
   candidates,
   resolve: (request) => resolveProgram(request, () => true),

@@ -12,9 +12,7 @@ const LONGEST_BATCH_LINE = 8191;
 const MOST_INTERPRETERS = 4;
 
 export const windowsCommands: CommandRules = {
-  largestExitCode: 0xffff_ffff,
   defaultPath: '',
-  shellCall: "captureExec('cmd', ['/d', '/s', '/c', line])",
   variableKey: keyIgnoringCase,
   candidates,
   resolve(request: LaunchRequest): LaunchRequest {
