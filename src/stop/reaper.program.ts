@@ -17,13 +17,20 @@ const loop: Timing = {
   // setTimeout takes Infinity for 1.
   timer: (ms, callback) => (ms === Infinity ? ignore : realTimers.after(ms, callback)),
 };
-const scanner = new Scanner(findProcessTable(), loop, process.ppid);
+const lines = (process.env.LEDGER ?? '')
+  .split(';')
+  .filter(Boolean)
+  .map((line) => {
+    const [marks = '', killSignal, killGrace, times = '', ...pids] = line.trim().split(' ');
+    const [since, until] = times.split('-').map((time) => (time === '' ? undefined : Number(time)));
+    return { marks, killSignal, killGrace, since, until, pids };
+  });
+// A command may be older than the watcher, if that replaced one that was killed.
+const scanner = new Scanner(findProcessTable(), loop, Math.min(...lines.map(({ since }) => since ?? 0)));
 
 // A first scan, to tell the commands from later processes that have their pids.
 scanner.request((scan) => {
-  for (const line of process.env.LEDGER?.split(';').filter(Boolean) ?? []) {
-    const [marks = '', killSignal, killGrace, times = '', ...pids] = line.trim().split(' ');
-    const [since, until] = times.split('-').map((time) => (time === '' ? undefined : Number(time)));
+  for (const { marks, killSignal, killGrace, since, until, pids } of lines) {
     const isLater = (pid: number): boolean =>
       until !== undefined && typeof scan === 'object' && Number(scan.byPid.get(pid)?.started) > until;
     let roots = pids.map(Number).filter((pid) => !isLater(pid));

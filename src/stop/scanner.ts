@@ -25,15 +25,15 @@ export class Scanner {
   /** How many stops are using it. */
   users = 0;
   readonly #loop: Timing;
-  readonly #ancestor: number;
+  readonly #since: number | undefined;
   #waiting: ((result: ScanResult) => void)[] = [];
   #isBusy = false;
   #restUntil = 0;
 
-  constructor(table: ProcessTable, loop: Timing, ancestor: number = process.pid) {
+  constructor(table: ProcessTable, loop: Timing, since?: number) {
     this.table = table;
     this.#loop = loop;
-    this.#ancestor = ancestor;
+    this.#since = since;
   }
 
   /** Calls back with a scan that begins after this call. */
@@ -67,7 +67,7 @@ export class Scanner {
   *#scan(): Generator<void, Scan> {
     const { table } = this;
     const scan: Scan = { byPid: new Map(), byParent: new Map(), byClue: new Map() };
-    for (const entry of table.list(this.#ancestor)) {
+    for (const entry of table.list(this.#since)) {
       const { pid, parent } = entry;
       scan.byPid.set(pid, entry);
       addTo(scan.byParent, parent, entry);

@@ -33,7 +33,7 @@ export interface LedgerEntry {
 
 /** Ends the trees of a caller that had no chance to: after SIGKILL, an abort, or the termination of its thread. */
 class Watcher {
-  readonly #process: WatcherProcess;
+  readonly process: WatcherProcess;
   readonly #freeLines: number[] = [];
   #lineCount = 0;
   readonly #idle: IdleWatch;
@@ -45,10 +45,10 @@ class Watcher {
       changes: { PATH, LD_LIBRARY_PATH, REAPER: reaperCode, DENO_NO_UPDATE_CHECK: '1' },
     };
     const args = ['-c', SCRIPT, 'capture-exec-watcher', ...evalCommand()];
-    this.#process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
+    this.process = trees.startWatcher({ file: '/bin/sh', args, cwd: '/', env });
     this.#idle = new IdleWatch((mayWait) => {
       current = undefined;
-      this.#process.dismiss(mayWait);
+      this.process.dismiss(mayWait);
     });
   }
 
@@ -72,7 +72,7 @@ class Watcher {
   }
 
   #write(line: number | undefined, text: string): void {
-    if (line !== undefined) this.#process.write(text, line * LINE_SIZE);
+    if (line !== undefined) this.process.write(text, line * LINE_SIZE);
   }
 }
 
@@ -81,6 +81,7 @@ let current: Watcher | undefined;
 /** `undefined` where no watcher can be had, as with no /bin/sh. Throws only when out of descriptors. */
 export function enterInLedger(trees: ScannedTrees, marks: string[], policy: StopPolicy): LedgerEntry | undefined {
   try {
+    current?.process.revive();
     current ??= new Watcher(trees);
   } catch (error) {
     if (isOutOfDescriptors(error)) throw error;

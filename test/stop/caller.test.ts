@@ -147,6 +147,13 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     expect(stdout).toMatch(/Terminated.* icanon/s);
   });
 
+  test.each([false, true])(
+    'SIGINT still kills a caller after calls from the REPL (overlapping: %s)',
+    async (overlaps) => {
+      expect((await play(args('fromRepl', ['true', []], {}, { overlaps }))).signal).toBe('SIGINT');
+    },
+  );
+
   test('a child can prompt on /dev/tty', async () => {
     const prompts = args('run', sh('read answer </dev/tty; echo "got $answer"'));
     expect((await play(prompts, `echo yes | ${ON_TERMINAL}`)).report.stdout).toBe('got yes\n');

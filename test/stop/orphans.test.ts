@@ -46,6 +46,16 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     await eventually(() => children.filter(isAlive)).toEqual([]);
   });
 
+  test.each([
+    ['a later tree', TREE, undefined],
+    ['one that was running', sh('echo second; exec sleep 60'), TREE],
+  ])('after the watcher has been killed, the next command brings a new one for %s', async (_, call, earlier) => {
+    const caller = start('afterWatcherDied', call, {}, { earlier });
+    await caller.printed(earlier ? 'second' : 'ready');
+    caller.subprocess.kill('SIGKILL');
+    await expectTreeEnds((await caller.ended).stdout);
+  });
+
   test('so does a tree that takes many turns to scan', async () => {
     const caller = start('run', sh('for _ in $(seq 300); do sleep 60 & echo "pid $!"; done; echo ready; wait'));
     const pids = pidsIn(await caller.printed('ready'));

@@ -11,8 +11,8 @@ export function hasProc(): boolean {
 }
 
 export const procTable: ProcessTable = {
-  *list(ancestor: number): Generator<ProcessEntry> {
-    const earliest = Number(readEntry(ancestor)?.started ?? 0);
+  *list(since?: number): Generator<ProcessEntry> {
+    const earliest = since ?? Number(readEntry(process.pid)?.started ?? 0);
     for (const pid of fs.readdirSync('/proc').map(Number)) {
       const entry = pid > 0 && pid !== process.pid ? readEntry(pid) : undefined;
       if (entry && Number(entry.started) >= earliest) yield entry;

@@ -3,7 +3,7 @@ import { fs, isMainThread } from '../../base/node.js';
 import { trySignal } from '../../base/signals.js';
 import type { LaunchRequest } from '../launcher.js';
 import { openLibcPipe } from '../posix/pipes.js';
-import type { WatcherKit } from '../posix/watcher.js';
+import type { WatcherChild, WatcherKit } from '../posix/watcher.js';
 import type { LinuxLibc } from './libc.js';
 import type { SpawnCalls } from './posix-spawn.js';
 
@@ -26,11 +26,18 @@ export function nativeWatcherKit(libc: LinuxLibc, calls: SpawnCalls): WatcherKit
         throw error;
       }
     },
-    spawn(request: LaunchRequest): () => void {
+    spawn(request: LaunchRequest): WatcherChild {
       const pid = calls.spawn(request.file, [request.file, ...request.args], request);
-      return () => {
-        // After setuid we may not signal it. It then leaves by itself, as its stdin ends.
-        if (trySignal(pid, 'SIGKILL')) calls.wait(pid);
+      let isReaped = false;
+      return {
+        isGone(): boolean {
+          isReaped ||= calls.tryWait(pid) !== undefined;
+          return isReaped;
+        },
+        dismiss(): void {
+          // After setuid we may not signal it. It then leaves by itself, as its stdin ends.
+          if (!isReaped && trySignal(pid, 'SIGKILL')) calls.wait(pid);
+        },
       };
     },
   };

@@ -12,40 +12,61 @@ export interface WatcherKit {
   openLedger(): Pipe;
   /** The watcher's stdin. Without it, that is one of Node's pipes. */
   openLifeline?(): Pipe;
-  /** Returns how to kill and reap it. Until then it keeps nothing alive. */
-  spawn(request: LaunchRequest): WatcherProcess['dismiss'];
+  spawn(request: LaunchRequest): WatcherChild;
+}
+
+/** It keeps nothing alive. */
+export interface WatcherChild {
+  isGone(): boolean;
+  /** Kills and reaps it. */
+  dismiss: WatcherProcess['dismiss'];
 }
 
 export function startWatcher(program: Program, kit: WatcherKit = portableKit): WatcherProcess {
   const ledger = kit.openLedger();
-  let lifeline: Pipe | undefined;
-  const closeAll = (): void => {
-    closePipe(ledger);
-    closePipe(lifeline ?? {});
-  };
+  let child: WatcherChild;
   try {
-    lifeline = kit.openLifeline?.();
-    const end = kit.spawn({
-      ...program,
-      stdio: [lifeline?.read.fd ?? 'pipe', ledger.read.fd, 'ignore'],
-      detached: true,
-    });
+    child = spawnOnLifeline(program, ledger, kit);
+  } catch (error) {
+    closePipe(ledger);
+    throw error;
+  }
+  return {
+    write(text: string, position: number): void {
+      try {
+        fs.writeSync(ledger.write.fd, text, position, 'latin1');
+      } catch {
+        // The command runs unguarded.
+      }
+    },
+    revive(): void {
+      if (!child.isGone()) return;
+      const gone = child;
+      child = spawnOnLifeline(program, ledger, kit);
+      gone.dismiss(false);
+    },
+    dismiss(mayWait: boolean): void {
+      child.dismiss(mayWait);
+      closePipe(ledger);
+    },
+  };
+}
+
+function spawnOnLifeline(program: Program, ledger: Pipe, kit: WatcherKit): WatcherChild {
+  const lifeline = kit.openLifeline?.();
+  try {
+    const stdio: LaunchRequest['stdio'] = [lifeline?.read.fd ?? 'pipe', ledger.read.fd, 'ignore'];
+    const { isGone, dismiss } = kit.spawn({ ...program, stdio, detached: true });
     lifeline?.read.close();
     return {
-      write(text: string, position: number): void {
-        try {
-          fs.writeSync(ledger.write.fd, text, position, 'latin1');
-        } catch {
-          // The command runs unguarded.
-        }
-      },
+      isGone,
       dismiss(mayWait: boolean): void {
-        end(mayWait);
-        closeAll();
+        dismiss(mayWait);
+        lifeline?.write.close();
       },
     };
   } catch (error) {
-    closeAll();
+    closePipe(lifeline ?? {});
     throw error;
   }
 }
@@ -56,16 +77,23 @@ const portableKit: WatcherKit = {
       throw codedError("Deno's permissions forbid it", 'ERR_ACCESS_DENIED');
     return openUnnamedFile(0);
   },
-  spawn(request: LaunchRequest): WatcherProcess['dismiss'] {
+  spawn(request: LaunchRequest): WatcherChild {
     requireSpareDescriptors();
     const child = spawnChild(request);
     child.unref();
     (child.stdin?.on('error', ignore) as { unref?(): void } | undefined)?.unref?.();
-    return (mayWait) => {
-      // Only the event loop can reap a child of child_process.
-      if (mayWait) child.ref();
-      // Closing its stdin takes a turn of the loop, and Node does it anyway when the child has exited.
-      if (!child.kill('SIGKILL')) child.stdin?.destroy();
+    return {
+      isGone(): boolean {
+        // Between blocking calls Node hears of no exit. A write of nothing fails at once if the reader has gone.
+        if (child.stdin?.writable) child.stdin.write('');
+        return child.pid !== undefined && !child.stdin?.writable;
+      },
+      dismiss(mayWait: boolean): void {
+        // Only the event loop can reap a child of child_process.
+        if (mayWait) child.ref();
+        // Closing its stdin takes a turn of the loop, and Node does it anyway when the child has exited.
+        if (!child.kill('SIGKILL')) child.stdin?.destroy();
+      },
     };
   },
 };
