@@ -24,7 +24,7 @@ jobs:
       fail-fast: false
       matrix:
         os: [macos-latest, windows-latest]
-        node: [20, 24]
+        node: [20, 26]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 20
     steps:
@@ -32,5 +32,16 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: ${{ matrix.node }}
+      - run: npm ci
+      - run: npm run test:portable
+
+  alpine:
+    runs-on: ubuntu-latest
+    container:
+      image: node:24-alpine
+      options: --init # Something must reap the orphans that the tests end.
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
       - run: npm ci
       - run: npm run test:portable

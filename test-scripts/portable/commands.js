@@ -127,7 +127,7 @@ test('streams serve as input and as tee, and calls that overlap share a log', as
     ['a', 'b'].map((text) => captureExec(...child('cat'), { input: new PassThrough().end(text), tee: [stream, log] })),
   );
   assert.deepEqual(
-    [String(stream.read()), fs.readFileSync(log, 'utf8')].map((text) => [...text].sort().join('')),
+    [(await stream.end().toArray()).join(''), fs.readFileSync(log, 'utf8')].map((text) => [...text].sort().join('')),
     ['ab', 'ab'],
   );
 });

@@ -13,6 +13,7 @@ import {
   folderWith,
   forms,
   fromHere,
+  hasLibc,
   NODE,
   needsLibc,
   onPosix,
@@ -106,4 +107,13 @@ describe('POSIX', onPosix, () => {
       ['1000000', process.platform === 'linux' ? 'inside\n' : 'ERR_NOT_SUPPORTED\n'],
     );
   });
+});
+
+const isNative = process.platform === 'linux' && hasLibc;
+
+test('a real-time signal has the name that the C library gives it', { skip: !isNative && 'needs Linux' }, async () => {
+  const isMusl = !fs.existsSync('/lib64/ld-linux-x86-64.so.2') && !fs.existsSync('/lib/ld-linux-aarch64.so.1');
+  const { signal, failure } = await captureExec(...sh('kill -37 $$'), { launcher: 'native' });
+  assert.equal(signal, isMusl ? 'SIGRTMIN+2' : 'SIGRTMIN+3');
+  assert.match(failure.message, /\(signal 37\)/);
 });
