@@ -161,6 +161,14 @@ describe('test runners and their mocks', () => {
       /1 passed/,
     );
   });
+  for (const major of [4, 5]) {
+    test(`the matchers and their types under Vitest ${major}`, () => {
+      const folder = install(`vitest-${major}`, tarball, `vitest@${major}`, '@types/node@24');
+      const flags = ['--noEmit', '--strict', '--skipLibCheck', '--target', 'es2022', '--module', 'nodenext'];
+      run(folder, devTool('tsc'), ...flags, 'matchers.test.mts');
+      assert.match(run(folder, node(24), 'node_modules/vitest/vitest.mjs', 'run', 'matchers.test').stdout, /1 passed/);
+    });
+  }
   test("node:test's timers and spies", () => expectWorks(project, NATIVE, NODE, '--no-warnings', 'mocked.mjs'));
   test('bun test', () => assert.match(run(project, bun(), 'test', './bun.test.ts').stderr, /3 pass/));
 });

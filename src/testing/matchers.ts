@@ -24,7 +24,11 @@ export const matchers = {
 
 // In the published declarations, TypeScript ignores whichever of these modules is not installed.
 declare module 'vitest' {
-  interface Assertion extends ExecMatchers {}
+  // Its type parameters differ between Vitest 4 and 5. So these return what its own matchers do, a promise after `resolves`.
+  interface Assertion {
+    toSucceed(): ReturnType<this['toBeNull']>;
+    toExitWith(code: number | readonly number[]): ReturnType<this['toBeNull']>;
+  }
 }
 
 declare module 'expect' {

@@ -6,6 +6,7 @@ import { matchers } from '../../dist/esm/testing/matchers.js';
 expect.extend(matchers);
 expectType<void>(expect({}).toSucceed());
 expectType<void>(expect({}).not.toExitWith([1, 2]));
+expectType<Promise<void>>(expect({}).resolves.toSucceed());
 expectError(expect({}).toExitWith('1'));
 
 jestExpect.extend(matchers);
