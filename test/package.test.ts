@@ -1,16 +1,23 @@
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { fromRoot, play, read } from './support/index.js';
 
-const BUNDLES = ['dist/esm/index.js', 'dist/cjs/index.js', 'dist/esm/testing/matchers.js', 'dist/cli.js'];
+const BUNDLES = [
+  'dist/esm/index.js',
+  'dist/esm/commands.js',
+  'dist/cjs/index.js',
+  'dist/esm/testing/matchers.js',
+  'dist/cli.js',
+];
 
 test.each(BUNDLES)('%s is not minified, and its source map leads to text that ships', (bundle) => {
   const lines = read(fromRoot(bundle)).split('\n');
   expect(lines.filter((line) => line.length > 300).length).toBeLessThan(lines.length / 200);
-  const { sources, sourcesContent } = JSON.parse(read(fromRoot(`${bundle}.map`)));
-  const onDisk = sources.filter((_, at) => !sourcesContent[at]).map((source) => path.join(bundle, '..', source));
-  expect(onDisk.length).toBeGreaterThan(10);
+  const { sources } = JSON.parse(read(fromRoot(`${bundle}.map`)));
+  const onDisk = sources.map((source) => path.join(bundle, '..', source));
+  expect(onDisk.length).toBeGreaterThan(4);
   expect(onDisk.filter((file) => !file.startsWith('src') || !fs.existsSync(fromRoot(file)))).toEqual([]);
 });
 
@@ -30,4 +37,29 @@ test('the page for auditors names each bundled package with its version', () => 
   const page = read(fromRoot('docs/platforms.md')).replace(/\s+/g, ' ');
   expect(bundled.length).toBeGreaterThan(10);
   expect(bundled.filter((name) => !page.includes(name))).toEqual([]);
+});
+
+test('the package has at most 3.2 MB', () => {
+  const { files } = JSON.parse(read(fromRoot('package.json')));
+  const sizes = execFileSync(
+    'find',
+    [...files, 'README.md', 'LICENSE', 'package.json', '-type', 'f', '-printf', '%s\n'],
+    {
+      cwd: fromRoot(''),
+    },
+  );
+  const total = String(sizes)
+    .split('\n')
+    .reduce((sum, size) => sum + Number(size), 0);
+  expect(total).toBeGreaterThan(2e6);
+  expect(total).toBeLessThanOrEqual(3.2e6);
+});
+
+test.each([
+  ['dist/cli.js', /^(?!src\/cli\/)/],
+  ['dist/esm/testing/matchers.js', /^src\/host\/(?!conventions)/],
+  ['dist/cjs/testing/matchers.js', /^src\/host\/(?!conventions)/],
+])('%s is no further copy of the library', (bundle, unwanted) => {
+  const { sources } = JSON.parse(read(fromRoot(`${bundle}.map`)));
+  expect(sources.map((source) => path.join(bundle, '..', source)).filter((file) => unwanted.test(file))).toEqual([]);
 });

@@ -1,9 +1,9 @@
-// Builds dist/esm, dist/cjs and the command line, each entry point as one file with a source map.
-import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// Builds dist: the library and the matchers as ES modules and as CommonJS, the command line, and the types.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { compileDeclarations, writeReachable } from './declarations.js';
+import { keepOwnSources } from './maps.js';
 import { packageImports, TARGET, textModules } from './plugins.js';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -15,6 +15,8 @@ async function bundle(options) {
   const { metafile } = await build({
     ...TARGET,
     sourcemap: true,
+    // src is in the package.
+    sourcesContent: false,
     metafile: true,
     plugins: [textModules, packageImports],
     inject: ['src/bundled/globals.ts'],
@@ -24,14 +26,7 @@ async function bundle(options) {
     const [folder] = /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? [];
     if (folder) bundled.add(folder);
   }
-  for (const output of Object.keys(metafile.outputs)) if (output.endsWith('.map')) dropOwnSources(output);
-}
-
-/** src is in the package, so a map holds only the text of the bundled packages. */
-function dropOwnSources(file) {
-  const map = JSON.parse(readFileSync(file, 'utf8'));
-  map.sourcesContent = map.sourcesContent.map((text, at) => (/^(?:\.\.\/)+src\//.test(map.sources[at]) ? null : text));
-  writeFileSync(file, JSON.stringify(map));
+  for (const output of Object.keys(metafile.outputs)) if (output.endsWith('.map')) keepOwnSources(output);
 }
 
 function noticeOf(folder) {
@@ -43,16 +38,21 @@ function noticeOf(folder) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-for (const [format, define] of Object.entries({ esm: {}, cjs: { 'import.meta.url': 'undefined' } })) {
-  const entryPoints = ['src/index.ts', 'src/testing/matchers.ts'];
-  await bundle({ entryPoints, format, define, outdir: `dist/${format}`, outbase: 'src' });
-}
+const [LIBRARY, MATCHERS] = ['src/index.ts', 'src/testing/matchers.ts'];
 await bundle({
-  entryPoints: { cli: 'src/cli/bin.ts' },
+  entryPoints: [LIBRARY, MATCHERS],
+  format: 'cjs',
+  outdir: 'dist/cjs',
+  define: { 'import.meta.url': 'undefined' },
+});
+await bundle({ entryPoints: [MATCHERS], format: 'esm', outdir: 'dist/esm/testing' });
+// What the command line uses of the library is one file, which both import.
+await bundle({
+  entryPoints: { 'esm/index': LIBRARY, cli: 'src/cli/bin.ts' },
   format: 'esm',
   outdir: 'dist',
-  // With no import or export left, tools would take the file for CommonJS.
-  footer: { js: 'export {};' },
+  splitting: true,
+  chunkNames: 'esm/commands',
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 });
 
@@ -62,7 +62,9 @@ writeFileSync(
   ['The files in this folder include these packages.\n', ...notices].join('\n----\n\n'),
 );
 
-const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--outDir', 'dist/esm'], { stdio: 'inherit' });
-cpSync('dist/esm', 'dist/cjs', { recursive: true, filter: (path) => !/\.(?:js|map)$/.test(path) });
+const declarations = compileDeclarations();
+writeReachable(declarations, [LIBRARY, MATCHERS], 'dist/cjs');
+// The matchers extend Vitest's types, which are not the same file for `import` as for `require`.
+writeReachable(declarations, [MATCHERS], 'dist/esm');
+writeFileSync('dist/esm/index.d.ts', "export * from '../cjs/index.js';\n");
 writeFileSync('dist/cjs/package.json', '{ "type": "commonjs" }\n');
