@@ -40,6 +40,8 @@ export const text = {
 
 export const onExeca = { 'capture-exec': withOurs({ launcher: 'execa' }), execa: text.execa };
 
+export const portable = { 'capture-exec': onExeca['capture-exec'], child_process: text.child_process };
+
 export const bytes = {
   'capture-exec': withOurs({ encoding: 'buffer' }),
   child_process: withExecFile('buffer'),

@@ -312,6 +312,12 @@ export const works = {
     contenders: contenders.onExeca,
     measure: (run) => perEcho(run),
   },
+  portable: {
+    title: "launcher: 'execa', against child_process (a call)",
+    contenders: contenders.portable,
+    measure: (run) => perEcho(run),
+    rounds: 15,
+  },
   pipeline: {
     title: '1 GB between two stages',
     contenders: contenders.pipelines,
