@@ -4,19 +4,11 @@ import { runCommand, runCommandBlocking, runPipeline } from '../exec/run-to-end.
 import { startOnTerminal } from '../interactive/start-terminal.js';
 import { addDefaults, applyDefaults, type Defaults, terminalDefaults } from '../options/defaults.js';
 import { refuseTemplate } from '../options/misuse.js';
-import {
-  type ExecPlan,
-  planCombined,
-  planExec,
-  planStage,
-  splitCall,
-  validateArguments,
-} from '../options/plan-exec.js';
+import { type ExecPlan, joinArguments, planCombined, planExec, planStage, splitCall } from '../options/plan-exec.js';
 import { planPipeline } from '../options/plan-pipeline.js';
 import { planTerminal } from '../options/plan-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules, START_RULES, SYNC_RULES, TERMINAL_RULES } from '../options/rules.js';
 import { hasSecrets, omit } from '../options/shapes.js';
-import { joinArguments } from '../options/template.js';
 import type { Encoding, ExecCall, ExecOptions } from '../options/types.js';
 import { startCommand } from '../running/start-exec.js';
 import type { CommandWithDefaults, Runner, RunnerWithDefaults } from './types.js';
@@ -78,8 +70,8 @@ function wrap(call: readonly unknown[], under?: Layer): Call & Record<'sync' | '
   const withCommand = (operation: Operation): Operation => {
     return (rest, site) => {
       const { args, options: own } = splitCall([file, ...rest]);
-      const more = validateArguments(args, hasSecrets(defaults) || hasSecrets(own));
-      return operation([file, joinArguments(first, more, args), own], site);
+      const all = joinArguments(first, args, hasSecrets(defaults) || hasSecrets(own));
+      return operation([file, all, own], site);
     };
   };
   return Object.assign(asyncCall(withCommand(separate)), {

@@ -1,7 +1,6 @@
 import { ownError } from '../base/call-site.js';
 import { util } from '../base/node.js';
 import { shellCall } from '../host/conventions.js';
-import { isTemplateOfWords, TEMPLATE_HINT } from './template.js';
 
 /** Every misuse is this error, thrown before anything is started, opened or truncated. */
 export function misuse(message: string): TypeError {
@@ -11,6 +10,14 @@ export function misuse(message: string): TypeError {
 export function wrongValue(name: string, value: unknown, accepted: string, mayBeSecret = false): TypeError {
   refuseTemplate(value);
   return misuse(`Invalid ${name}: got ${mayBeSecret ? showWithoutText(value) : show(value)}, expected ${accepted}`);
+}
+
+export const TEMPLATE_HINT =
+  "A tagged template is not split into words. Pass a list, one string for each argument: ['status', '--short']";
+
+/** A tag is given an array of strings. This says whether that has several words, or a value among them. */
+export function isTemplateOfWords(value: unknown): boolean {
+  return Array.isArray(value) && 'raw' in value && (value.length > 1 || /\S\s+\S/.test(String(value[0])));
 }
 
 export function refuseTemplate(value: unknown): void {

@@ -1,11 +1,10 @@
 import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
 import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
-import { refuseTemplate, wrongValue } from './misuse.js';
+import { isTemplateOfWords, refuseTemplate, wrongValue } from './misuse.js';
 import { onTerminal, planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
-import { endsInTemplate } from './template.js';
 import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
 
@@ -51,6 +50,9 @@ export interface ExecPlan {
   launcher: 'auto' | 'native' | 'execa';
 }
 
+/** Lists of arguments, of which the last came from a tagged template of several words. */
+const endingInTemplate = new WeakSet<object>();
+
 export function planExec(call: readonly unknown[], rules: Rules<Options>): ExecPlan {
   const { stage, options } = readCall<Options>(call, rules);
   return planRun([stage], options);
@@ -86,7 +88,7 @@ export function planStage(command: unknown, args: unknown, options: StageOptions
   return {
     file: toPath(command),
     args: validateArguments(args, hideText),
-    hasTemplate: endsInTemplate(args),
+    hasTemplate: endingInTemplate.has(args as object),
     cwd: options.cwd === undefined ? undefined : toAbsolutePath(options.cwd),
     env: options.env ?? {},
     allowedExitCodes: allowedExitCodes === 'any' ? 'any' : [...allowedExitCodes],
@@ -144,7 +146,14 @@ function defaultLauncher(): ExecPlan['launcher'] {
   return launcher as ExecPlan['launcher'];
 }
 
-export function validateArguments(args: unknown, hideText: boolean): string[] {
+/** For a wrapped command: its own arguments, and then those of a call. */
+export function joinArguments(first: string[], more: unknown, hideText: boolean): string[] {
+  const all = [...first, ...validateArguments(more, hideText)];
+  if (isTemplateOfWords(more)) endingInTemplate.add(all);
+  return all;
+}
+
+function validateArguments(args: unknown, hideText: boolean): string[] {
   if (args === undefined) return [];
   if (!Array.isArray(args)) throw wrongValue('args', args, 'an array of strings, one for each argument', hideText);
   return [...args].map((arg, index) => {

@@ -56,7 +56,7 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
    */
   tee?: Tee | undefined;
   /**
-   * What happens to a tee file that exists. `'new'` refuses it.
+   * What happens to a tee file that exists. `'append'` collects many calls in one log, and `'new'` refuses it.
    * @default 'overwrite'
    */
   teeMode?: 'overwrite' | 'append' | 'new' | undefined;

@@ -1,5 +1,5 @@
+import { TEMPLATE_HINT } from '../options/misuse.js';
 import type { ExecPlan } from '../options/plan-exec.js';
-import { TEMPLATE_HINT } from '../options/template.js';
 import { conceal } from '../output/conceal.js';
 import type { Cause } from './cause.js';
 import { formatMessage, shortenCommand } from './message.js';

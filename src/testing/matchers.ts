@@ -22,12 +22,15 @@ export const matchers = {
   ),
 };
 
+/** What an assertion's own matchers return, which after `resolves` is a promise. */
+type ReturnOfMatchers<Assertion> = Assertion extends { toBeNull(): infer Return } ? Return : never;
+
 // In the published declarations, TypeScript ignores whichever of these modules is not installed.
 declare module 'vitest' {
-  // Its type parameters differ between Vitest 4 and 5. So these return what its own matchers do, a promise after `resolves`.
+  // Its type parameters differ between Vitest 4 and 5, so they cannot be named here.
   interface Assertion {
-    toSucceed(): ReturnType<this['toBeNull']>;
-    toExitWith(code: number | readonly number[]): ReturnType<this['toBeNull']>;
+    toSucceed(): ReturnOfMatchers<this>;
+    toExitWith(code: number | readonly number[]): ReturnOfMatchers<this>;
   }
 }
 
