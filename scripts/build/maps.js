@@ -16,5 +16,8 @@ export function keepOwnSources(file) {
     if (segments.length > 0) wasOwn = own.length > 0;
     return beginsForeign ? [UNMAPPED] : own.map(([column, source, ...rest]) => [column, indexes[source], ...rest]);
   });
-  writeFileSync(file, JSON.stringify({ ...map, sources, mappings: encode(lines) }));
+  writeFileSync(
+    file,
+    JSON.stringify({ ...map, sources, sourcesContent: sources.map(() => null), mappings: encode(lines) }),
+  );
 }
