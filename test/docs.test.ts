@@ -59,6 +59,13 @@ test('the API page has every export, option, failure and warning', () => {
   expect(names.filter((name) => !textOf('docs/api.md').includes(`\`${name}`))).toEqual([]);
 });
 
+test('the API page names every exported type', () => {
+  const lists = textOf('src/index.ts').match(/(?<=export type \{)[^}]*/g);
+  const names = lists.join().match(/\w+/g);
+  expect(names.length).toBeGreaterThan(30);
+  expect(names.filter((name) => !textOf('docs/api.md').includes(`\`${name}\``))).toEqual([]);
+});
+
 test('the CLI page has every flag', () => {
   expect(HELP.match(/--[a-z-]+/g).filter((flag) => !textOf('docs/cli.md').includes(flag))).toEqual([]);
 });

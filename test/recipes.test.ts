@@ -33,7 +33,7 @@ function projectWithServer(answer, lineEnding = '\n') {
   return cwd;
 }
 
-test.each(['Take a stable snapshot', 'Keep a unit test from the real command'])('%s', async (heading) => {
+test.each(['Take a stable snapshot', 'Make sure that a test cannot run the real command'])('%s', async (heading) => {
   expect(await follow('testing.md', heading)).toMatchObject({ code: 0, stderr: '' });
 });
 
