@@ -96,11 +96,12 @@ function* awaitWork(life: Life): Steps<string[] | undefined> {
     yield* sequence.poll(() => hasEnded(life) || !hasWork() || hasRunOut());
     if (hasEnded(life)) return undefined;
     if (hasWork()) return describeLeftovers(life);
-    program.emitBeforeExit();
-    const isRevived = hasWork();
-    yield* sequence.nextTurn();
+    yield* sequence.throughMicrotasks(() => {
+      if (!hasEnded(life) && !hasWork()) program.emitBeforeExit();
+    });
     // As in Node, the event comes again after any work that its listeners start.
-    if (!isRevived && !hasWork()) return undefined;
+    if (!hasWork()) return undefined;
+    yield* sequence.nextTurn();
     if (!hasWork() && hasRunOut()) return ["a listener for 'beforeExit' that starts more work"];
   }
 }

@@ -53,6 +53,18 @@ export class Sequence {
     yield* this.callback<void>((onDone) => this.#loop.soon(onDone));
   }
 
+  /** Runs `action`, and goes on after the ticks and microtasks that it leads to, before any timer or I/O. */
+  *throughMicrotasks(action: () => void): Steps {
+    let isOver = false;
+    // Node runs only those between two callbacks of setImmediate.
+    this.#loop.soon(action);
+    this.#loop.soon(() => {
+      isOver = true;
+      this.#advance();
+    });
+    yield { until: () => isOver };
+  }
+
   /** For a condition whose change nobody announces. The steps go on in the very callback that finds it to hold. */
   *poll(until: () => boolean): Steps {
     const stop = retry(this.#loop, () => {

@@ -67,6 +67,22 @@ const programs = {
       if (rounds++ < 2) setTimeout(() => (process.exitCode = 20 + rounds), 1);
     });
   },
+  'beforeExit with brief work that a promise starts'() {
+    process.once('beforeExit', async () => {
+      await null;
+      setTimeout(() => process.once('beforeExit', () => (process.exitCode = 7)), 1);
+      // Now the timer is due in the next turn.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    });
+  },
+  'beforeExit with work that a promise cancels'() {
+    process.once('beforeExit', async () => {
+      process.once('beforeExit', () => (process.exitCode = 7));
+      const timer = setTimeout(() => {}, 1000);
+      await null;
+      clearTimeout(timer);
+    });
+  },
   'a timer that is not referenced': () => void setTimeout(() => process.exit(1), 60).unref(),
   'hooks of signal-exit'() {
     const { onExit } = require('signal-exit');
