@@ -1,3 +1,5 @@
+// Where c-ares was built without getrandom, as conda-forge's is, this opens /dev/urandom for good. That is no test's leak.
+import 'node:dns';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
