@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { installTools, node } from './tools.js';
+import { arm64Usr, installTools, windowsNode } from './tools.js';
 
 const stage = fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-emulated-'));
 process.on('exit', () => fs.rmSync(stage, { recursive: true, force: true }));
@@ -61,7 +61,7 @@ const systems = {
     try {
       runWine(['wineboot', '-i'], env);
       runWine(['winecfg', '-v', 'win10'], env);
-      runWine([node(20, 'win-x64'), '--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'], {
+      runWine([windowsNode(), '--test-reporter=spec', ...flags, 'test-scripts/portable/index.js'], {
         ...env,
         NODE_OPTIONS,
       });
@@ -90,11 +90,16 @@ const systems = {
   },
   arm64() {
     prepare('linux-arm64');
+    // qemu prefers any file in this root to the machine's. It must have no /dev, or terminals cannot be opened.
+    const root = path.join(stage, 'root');
+    fs.mkdirSync(root);
+    fs.symlinkSync(arm64Usr(), path.join(root, 'usr'));
+    fs.symlinkSync('usr/lib', path.join(root, 'lib'));
     // The children are this machine's own Node.
     run('qemu-aarch64', [
       '-L',
-      '/usr/aarch64-linux-gnu',
-      node(20, 'linux-arm64'),
+      root,
+      path.join(root, 'usr/bin/node'),
       'test-scripts/portable/smoke.js',
       '',
       process.execPath,

@@ -12,26 +12,46 @@ export const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^npm_(?!config_(registry|cafile|userconfig)$)/.test(name)),
 );
 
+/** Returns the folder that the command has filled, in this run or an earlier one. */
+function installOnce(name, commandFor) {
+  const folder = path.join(cache, name.replace(/[^\w.-]/g, '_'));
+  const done = `${folder}.installed`;
+  if (fs.existsSync(done)) return folder;
+  fs.rmSync(folder, { recursive: true, force: true });
+  fs.mkdirSync(cache, { recursive: true });
+  const [command, ...args] = commandFor(folder);
+  const { status, stderr, error } = spawnSync(command, args, { env: cleanEnv, encoding: 'utf8' });
+  if (status !== 0) throw new Error(`Could not install ${name} with ${command}:\n${error?.message ?? stderr}`);
+  fs.writeFileSync(done, '');
+  return folder;
+}
+
 /** Returns the node_modules folder that has the packages. */
 export function installTools(...packages) {
-  const prefix = path.join(cache, packages.join('_').replace(/[^\w.-]/g, '_'));
-  const done = path.join(prefix, 'installed');
-  if (!fs.existsSync(done)) {
-    // --force, because some are for other systems.
-    const flags = ['--prefix', prefix, '--force', '--ignore-scripts', '--no-audit', '--no-fund'];
-    const { status, stderr } = spawnSync('npm', ['install', ...flags, ...packages], {
-      env: cleanEnv,
-      encoding: 'utf8',
-    });
-    if (status !== 0) throw new Error(`Could not install ${packages.join(' ')}:\n${stderr}`);
-    fs.writeFileSync(done, '');
-  }
-  return path.join(prefix, 'node_modules');
+  // --force, because some are for other systems.
+  const flags = ['--force', '--ignore-scripts', '--no-audit', '--no-fund'];
+  const install = (folder) => ['npm', 'install', '--prefix', folder, ...flags, ...packages];
+  return path.join(installOnce(packages.join('_'), install), 'node_modules');
 }
 
 const inPackage = (name, version, file) => path.join(installTools(`${name}@${version}`), name, file);
 
-export const node = (major, system = `linux-${process.arch}`) =>
-  inPackage(`node-${system}`, major, system.startsWith('win') ? 'bin/node.exe' : 'bin/node');
+function fromCondaForge(name, ...request) {
+  const flags = ['--yes', '--root-prefix', path.join(cache, 'mamba'), '--override-channels', '--channel=conda-forge'];
+  return installOnce(name, (folder) => ['micromamba', 'create', '--prefix', folder, ...flags, ...request]);
+}
+
+export const node = (major) => path.join(fromCondaForge(`node-${major}`, `nodejs=${major}`), 'bin/node');
+export const windowsNode = () =>
+  path.join(fromCondaForge('node-windows', '--platform=win-64', 'nodejs=20'), 'node.exe');
+
+/** The /usr of Debian 13 for arm64, with Node 20 and the libraries that it needs. */
+export function arm64Usr() {
+  const mode = process.getuid() === 0 ? 'root' : 'chrootless';
+  const flags = ['--variant=extract', `--mode=${mode}`, '--architectures=arm64', '--include=nodejs'];
+  const extract = (folder) => ['mmdebstrap', ...flags, 'trixie', folder];
+  return path.join(installOnce('debian-arm64', extract), 'usr');
+}
+
 export const bun = () => inPackage(`@oven/bun-linux-${process.arch === 'x64' ? 'x64' : 'aarch64'}`, '1.5', 'bin/bun');
 export const deno = () => inPackage(`@deno/linux-${process.arch}-glibc`, '2.9', 'deno');
