@@ -1,10 +1,10 @@
-import { npmRunPath } from 'npm-run-path';
 import { isOpen } from '../base/descriptors.js';
 import { codedError, refuse } from '../base/errors.js';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import { type Environment, exactKey, type Variables, variableOf } from '../host/environment.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
+import { withLocalBins } from '../host/lookup.js';
 import type { ExecPlan, StagePlan } from '../options/plan-exec.js';
 import { addMarker, MARKER_VARIABLE } from '../stop/marker.js';
 
@@ -36,11 +36,7 @@ export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): E
   Object.assign(changes, given);
   if (plan.preferLocal) {
     const { variableKey, defaultPath } = host().commands;
-    changes[variableKey(changes, 'PATH')] = npmRunPath({
-      cwd: cwd ?? process.cwd(),
-      path: variableOf(env, 'PATH', variableKey) ?? defaultPath,
-      addExecPath: false,
-    });
+    changes[variableKey(changes, 'PATH')] = withLocalBins(variableOf(env, 'PATH', variableKey) ?? defaultPath, cwd);
   }
   return env;
 }

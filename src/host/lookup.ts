@@ -1,3 +1,4 @@
+import { npmRunPath } from 'npm-run-path';
 import { fs, path } from '../base/node.js';
 
 export interface Candidate {
@@ -30,4 +31,9 @@ function mayExist(location: string): boolean {
     // Node's permission model may forbid the look, and yet allow the start.
     return true;
   }
+}
+
+/** The PATH of `preferLocal`: each node_modules/.bin from `cwd` upwards comes first. */
+export function withLocalBins(searchPath: string, cwd: string = process.cwd()): string {
+  return npmRunPath({ cwd, path: searchPath, addExecPath: false });
 }

@@ -1,10 +1,9 @@
-import { npmRunPath } from 'npm-run-path';
 import { codeOf, isOutOfDescriptors, messageOf } from '../base/errors.js';
 import { fs } from '../base/node.js';
 import { shellCall } from '../host/conventions.js';
 import { host } from '../host/index.js';
 import type { Program } from '../host/launcher.js';
-import { existing, isBareName } from '../host/lookup.js';
+import { existing, isBareName, withLocalBins } from '../host/lookup.js';
 import { accessError, parseShebang, readHead, UnusableProgram } from '../host/program-file.js';
 import { type Cause, notStarted } from './cause.js';
 
@@ -96,7 +95,7 @@ function explainMissing(program: Program, code: string): Cause {
 
 function localHint(program: Program): string {
   try {
-    const PATH = npmRunPath({ cwd: program.cwd ?? process.cwd(), path: '', addExecPath: false });
+    const PATH = withLocalBins('', program.cwd);
     const candidates = host().commands.candidates({ ...program, env: { inherits: false, changes: { PATH } } });
     const [local] = existing(candidates, program.cwd);
     return local ? `, but it is at ${local.location}. Set preferLocal: true to run it from there` : '';
