@@ -30,6 +30,12 @@ export class Grid {
     return scrollsWhole && this.#rows.slice(y).every((row) => row.isUnused);
   }
 
+  /** The whole screen scrolls again. */
+  resetRegion(): void {
+    this.top = 0;
+    this.bottom = this.height - 1;
+  }
+
   scrollUp(count: number): void {
     const leaving = this.top === 0 ? Math.min(count, this.bottom + 1) : 0;
     for (let y = 0; y < leaving; y += 1) this.#scrollback?.add(this.at(y), this.#rows[y + 1]?.isWrapped ?? true);
@@ -56,11 +62,10 @@ export class Grid {
   resize(height: number, y: number): number {
     const used = this.#usedRows(y + 1);
     const leaving = Math.max(used - height, 0);
-    this.top = 0;
-    this.bottom = this.height - 1;
+    this.resetRegion();
     this.scrollUp(leaving);
     this.#rows = [...this.#rows, ...blankRows(height)].slice(0, height);
-    this.bottom = height - 1;
+    this.resetRegion();
     return leaving;
   }
 

@@ -163,8 +163,7 @@ export class Terminal implements Drawer {
   #reset(): void {
     const { page } = this;
     this.#showAlternate(false);
-    page.grid.top = 0;
-    page.grid.bottom = page.grid.height - 1;
+    page.grid.resetRegion();
     page.wraps = true;
     page.cursor.pen = PLAIN;
     this.#saved = HOME;
