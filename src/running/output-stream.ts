@@ -1,4 +1,3 @@
-import type { Readable } from 'node:stream';
 import { ignore } from '../base/errors.js';
 import { streams } from '../base/node.js';
 import type { Sink } from '../channels/sinks.js';
@@ -8,20 +7,19 @@ import type { Sink } from '../channels/sinks.js';
  * a failure must come after the data.
  */
 export class OutputStream implements Sink {
-  readonly readable: Readable;
+  readonly readable: FailsAfterData;
   /** The call may end before its reader has the last chunks. */
   readonly flushed = true;
   onProgress: () => void = ignore;
   /** It was destroyed before its end. */
   onAbandoned: () => void = ignore;
-  readonly #readable: FailsAfterData;
   #queue: Buffer[] = [];
   #isWanted = false;
   #wasEverRead = false;
   #ending: { error?: Error } | undefined;
 
   constructor() {
-    this.#readable = new FailsAfterData({
+    this.readable = new FailsAfterData({
       highWaterMark: 0,
       read: () => {
         this.#isWanted = true;
@@ -36,7 +34,6 @@ export class OutputStream implements Sink {
         done(error);
       },
     });
-    this.readable = this.#readable;
   }
 
   get full(): boolean {
@@ -69,7 +66,7 @@ export class OutputStream implements Sink {
   }
 
   #serve(): void {
-    const readable = this.#readable;
+    const { readable } = this;
     while (this.#isWanted && this.#queue.length > 0) {
       this.#isWanted = false;
       readable.push(this.#queue.shift());

@@ -1,4 +1,4 @@
-import { ESCAPES, LONGEST_SEQUENCE } from '../output/text/escapes.js';
+import { ESCAPES, LONGEST_SEQUENCE, SEQUENCE } from '../output/text/escapes.js';
 import { type Found, finderOf, type Haystack } from './pattern.js';
 import type { Piece } from './transcript.js';
 
@@ -49,7 +49,7 @@ export class Search {
     const window = this.#recent + text;
     this.#end = offset + text.length;
     this.#recent = lastOf(window, this.#overlap);
-    this.#hasNoLongestMatch ||= text.search(ESCAPES.all) !== -1;
+    this.#hasNoLongestMatch ||= text.search(SEQUENCE) !== -1;
     this.mayHaveMissed = this.#hasNoLongestMatch && this.#isCut(window);
     const hit = this.#find(window);
     if (hit === undefined || !this.#isCut(window)) return hit;
