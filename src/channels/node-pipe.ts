@@ -62,6 +62,8 @@ function relayLink(from: Readable, to: Writable, { sendSigpipe }: LinkWriter): L
     from.destroy();
   };
   to.on('error', ignore).once('close', () => from.unpipe(to).once('data', cutOff).resume());
-  from.on('error', ignore).pipe(to);
+  // Left to end its destination, `pipe` would compare it with `process.stdout`, and so make Node build that stream.
+  from.on('error', ignore).pipe(to, { end: false });
+  from.once('end', () => to.end());
   return { writerExited: ({ signal }) => signal === 'SIGPIPE' };
 }
