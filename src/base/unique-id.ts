@@ -4,3 +4,8 @@ export function uniqueId(): string {
     .map((n) => Math.floor(n).toString(36))
     .join('-');
 }
+
+/** The name of an environment variable that no user has. */
+export function uniqueVariable(): string {
+  return `CAPTURE_EXEC_${uniqueId().replaceAll('-', '_')}`;
+}

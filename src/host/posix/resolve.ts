@@ -1,5 +1,6 @@
 import { codedError } from '../../base/errors.js';
 import { fs, path } from '../../base/node.js';
+import { uniqueVariable } from '../../base/unique-id.js';
 import { denoAllows } from '../deno-permissions.js';
 import { type Environment, exactKey, listVariables, type Variables, variableOf } from '../environment.js';
 import type { LaunchRequest, Program } from '../launcher.js';
@@ -42,7 +43,7 @@ function inSession(
     ...request,
     env,
     file: '/bin/sh',
-    args: ['-c', `read CAPTURE_EXEC_GO; ${restore}exec "$@" <>"$0"`, terminal, program, ...request.args],
+    args: ['-c', `read ${uniqueVariable()}; ${restore}exec "$@" <>"$0"`, terminal, program, ...request.args],
     // On macOS, a session's leader cannot finish its exit until the terminal has been read. If it gets that far before
     // libuv has registered it with kevent, libuv blocks in waitpid, on the only thread that would read.
     awaitsEndOfStdin: true,
@@ -58,7 +59,7 @@ function carryPastShell(given: Environment): { env: Environment; restore: string
   // BusyBox's shell adds a PATH.
   let restore = `unset PWD OLDPWD${'PATH' in changes ? '' : ' PATH'}; `;
   for (const name of Object.keys(changes).filter((each) => LOST_IN_SHELL.test(each))) {
-    const alias = `CAPTURE_EXEC_CARRIED_${name}`;
+    const alias = `${uniqueVariable()}_${name}`;
     changes[alias] = changes[name];
     restore += `export ${name}="$${alias}"; unset ${alias}; `;
   }
