@@ -1,7 +1,7 @@
 import { type Cancel, realTimers } from './clock.js';
 import { ignore } from './errors.js';
 import { PASSIVE } from './listeners.js';
-import { isMainThread, realProcess } from './node.js';
+import { isExiting, isMainThread, realProcess } from './node.js';
 
 /** So long that a script's commands share one helper, even with other work between them. */
 const IDLE_MS = 3000;
@@ -25,7 +25,7 @@ export class IdleWatch {
     this.#cancelTimer();
     return () => {
       this.#users -= 1;
-      if (Reflect.get(realProcess, '_exiting')) this.#dismissIfIdle(false);
+      if (isExiting()) this.#dismissIfIdle(false);
       else if (this.#users === 0) this.#cancelTimer = realTimers.after(IDLE_MS, () => this.#dismissIfIdle(true), false);
     };
   }

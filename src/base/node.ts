@@ -28,6 +28,11 @@ export const workerThreads = snapshot(realProcess.getBuiltinModule('node:worker_
 
 export const isMainThread: boolean = workerThreads.isMainThread;
 
+/** Whether this thread has begun to emit 'exit'. */
+export function isExiting(): boolean {
+  return Reflect.get(realProcess, '_exiting') === true;
+}
+
 export const isDeno: boolean = process.versions.deno !== undefined;
 export const isBun: boolean = process.versions.bun !== undefined;
 export const isNode: boolean = !isDeno && !isBun;

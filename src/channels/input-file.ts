@@ -37,10 +37,12 @@ export function openInputFile(file: string, loop: Loop): OpenInput {
 }
 
 /** Returns how to read a FIFO, which reads as ended until a writer has come: bytes, `null` at its end, or nothing yet. */
-function fifoReader(fifo: Descriptor, hasHadWriter: boolean): () => Buffer | null | undefined {
-  let writerCame = hasHadWriter;
+function fifoReader(fifo: Descriptor): () => Buffer | null | undefined {
+  let writerCame = false;
   return () =>
     withScratch((scratch) => {
+      // Only poll(2) tells of a writer that has left without writing.
+      writerCame ||= host().reportsEndOfFifo && isReadable(fifo);
       const count = readAvailable(fifo.fd, scratch);
       writerCame ||= count !== 0;
       if (count === undefined || !writerCame) return undefined;
@@ -48,9 +50,13 @@ function fifoReader(fifo: Descriptor, hasHadWriter: boolean): () => Buffer | nul
     });
 }
 
+function isReadable({ fd }: Descriptor): boolean {
+  return host().awaitDescriptors?.([{ fd, direction: 'read' }], 0).length === 1;
+}
+
 /** Empty chunks let the feeder give the loop its turns. */
 function* readFifoBlocking(fifo: Descriptor): Generator<Buffer> {
-  const read = fifoReader(fifo, false);
+  const read = fifoReader(fifo);
   for (let bytes = read(); bytes !== null; bytes = read()) {
     if (bytes === undefined) sleep(0.2);
     yield bytes ?? NOTHING;
@@ -59,9 +65,7 @@ function* readFifoBlocking(fifo: Descriptor): Generator<Buffer> {
 
 /** Not a socket, which would close the descriptor behind a worker's back, and on macOS would never see the end. */
 function readFifo(fifo: Descriptor, loop: Loop): Readable {
-  // A watcher does not call back before a writer has come.
-  const isWatched = host().reportsEndOfFifo && host().watchDescriptor !== undefined;
-  const read = fifoReader(fifo, isWatched);
+  const read = fifoReader(fifo);
   let stopWaiting: Cancel = ignore;
   const attempt = (): boolean => {
     const bytes = read();
@@ -72,7 +76,7 @@ function readFifo(fifo: Descriptor, loop: Loop): Readable {
   };
   const stream = new streams.Readable({
     read(): void {
-      stopWaiting = isWatched ? loop.watch(fifo.fd, 'read', attempt) : retry(loop, attempt);
+      stopWaiting = retry(loop, attempt);
     },
     destroy(error, done): void {
       stopWaiting();

@@ -34,8 +34,8 @@ export interface Host {
   /** Throws `ERR_NOT_SUPPORTED`, naming `feature`, where there are none. */
   openTerminal(feature: string, settings: TerminalSettings): PseudoTerminal;
 
-  /** Calls back from the event loop whenever `fd` is ready. */
-  readonly watchDescriptor?: ((wanted: Readiness, onReady: () => void) => Cancel) | undefined;
+  /** Calls back from the event loop whenever `fd` is ready. Gives `undefined` where it has to be polled. */
+  readonly watchDescriptor?: (wanted: Readiness, onReady: () => void) => Cancel | undefined;
   /** Blocks for up to `ms`, and gives those that are ready. */
   readonly awaitDescriptors?: (<Wanted extends Readiness>(wanted: Wanted[], ms: number) => Wanted[]) | undefined;
   /** Advises that a large buffer is about to be filled. */

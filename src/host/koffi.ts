@@ -23,7 +23,7 @@ const RTLD_NODELETE: Partial<Record<NodeJS.Platform, number>> = { linux: 0x1000,
 /**
  * Opens koffi's prebuilt binary for this system, or throws the reason why not. We depend on the binaries and not on
  * koffi itself, which has an install script. Its loader would also take four times as long, and let Node unload the
- * binary when a worker thread ends: with a poll handle still open, that crashes the process.
+ * binary when a worker thread ends, so that the next worker would have to load it anew.
  */
 export function loadKoffi(): Koffi {
   const { platform, arch } = process;

@@ -53,14 +53,13 @@ export class EventLoop implements Loop {
   }
 
   watch(fd: number, direction: Direction, attempt: Attempt): Cancel {
-    const { watchDescriptor } = host();
-    if (watchDescriptor === undefined) return retry(this, attempt);
     let isWatching = true;
     // koffi calls back outside Node's callback scope, where promises would not run and errors would be lost.
     const attemptIfWatching = (): void => {
       if (isWatching) attempt();
     };
-    const stop = watchDescriptor({ fd, direction }, () => this.soon(attemptIfWatching));
+    const stop = host().watchDescriptor?.({ fd, direction }, () => this.soon(attemptIfWatching));
+    if (stop === undefined) return retry(this, attempt);
     this.#context.watchers += 1;
     return () => {
       if (!isWatching) return;

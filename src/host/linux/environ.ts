@@ -1,9 +1,8 @@
 import { isMainThread, isNode, util } from '../../base/node.js';
+import { uniqueVariable } from '../../base/unique-id.js';
 import { type Environment, exactKey, listVariables, type Variables } from '../environment.js';
 import type { LinuxLibc } from './libc.js';
-
-const POINTER_SIZE = 8;
-const PROBE = 'CAPTURE_EXEC_PROBE';
+import { layOutStrings, POINTER_SIZE } from './string-array.js';
 
 /**
  * Returns how to make a program's `envp`. Inherited entries are those of C's `environ`, because `process.env` changes
@@ -29,14 +28,15 @@ export function bindEnviron(libc: LinuxLibc): (env: Environment) => Buffer {
 
   /** Threads, test runners and other runtimes have a `process.env` of their own, and `environ` can hold a name twice. */
   const isEnviron = (env: NodeJS.ProcessEnv): boolean => {
-    if (!isMainThread || !isNode || util.types.isProxy(env) || !Reflect.set(env, PROBE, '1')) return false;
+    const probe = uniqueVariable();
+    if (!isMainThread || !isNode || util.types.isProxy(env) || !Reflect.set(env, probe, '1')) return false;
     try {
-      return getenv(PROBE) !== null && ownEntries().length === Object.getOwnPropertyNames(env).length;
+      return getenv(probe) !== null && ownEntries().length === Object.getOwnPropertyNames(env).length;
     } catch {
       // Electron allows no view of C's memory.
       return false;
     } finally {
-      delete env[PROBE];
+      delete env[probe];
     }
   };
 
@@ -45,27 +45,14 @@ export function bindEnviron(libc: LinuxLibc): (env: Environment) => Buffer {
 
   return (env) => {
     if (env.inherits && !judged.has(process.env)) judged.set(process.env, isEnviron(process.env));
-    if (!env.inherits || !judged.get(process.env)) return layOut(libc, [], listVariables(env, exactKey));
+    if (!env.inherits || !judged.get(process.env))
+      return layOutStrings(libc, assignments(listVariables(env, exactKey)));
     const replaced = new Set(Object.keys(env.changes).map(entryOf));
-    return layOut(
-      libc,
-      ownEntries().filter((entry) => !replaced.has(entry)),
-      env.changes,
-    );
+    const kept = ownEntries().filter((entry) => !replaced.has(entry));
+    return layOutStrings(libc, assignments(env.changes), kept);
   };
 }
 
-/** A `char *` array that ends in a null pointer, with the new strings behind it in the same block. */
-function layOut(libc: LinuxLibc, inherited: bigint[], variables: Variables): Buffer {
-  const added = Object.entries(variables).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}\0`));
-  const pointers = [...inherited];
-  let offset = (inherited.length + added.length + 1) * POINTER_SIZE;
-  const block = Buffer.alloc(offset + Buffer.byteLength(added.join('')));
-  const address = libc.koffi.address(block);
-  for (const entry of added) {
-    pointers.push(address + BigInt(offset));
-    offset += block.write(entry, offset);
-  }
-  new BigUint64Array(block.buffer, 0, pointers.length).set(pointers);
-  return block;
+function assignments(variables: Variables): string[] {
+  return Object.entries(variables).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}`));
 }

@@ -2,9 +2,10 @@ import { O_NONBLOCK } from '../../base/descriptors.js';
 import { errorFromErrno } from '../../base/errors.js';
 import { signalName } from '../../base/signals.js';
 import type { Exit, LaunchRequest } from '../launcher.js';
-import { type Memory, POSIX } from '../posix/libc.js';
+import { POSIX } from '../posix/libc.js';
 import { bindEnviron } from './environ.js';
 import type { LinuxLibc } from './libc.js';
+import { layOutStrings } from './string-array.js';
 
 const POSIX_SPAWN_SETSIGDEF = 0x04;
 const POSIX_SPAWN_SETSIGMASK = 0x08;
@@ -33,15 +34,8 @@ export interface SpawnCalls {
 /** Throws if this libc or kernel lacks a call: that takes glibc 2.29 or musl 1.1.24, and Linux 5.3. */
 export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
   const posixSpawn = libc.bind<
-    (
-      pid: Int32Array,
-      path: string,
-      actions: Buffer,
-      attributes: Buffer,
-      argv: (string | null)[],
-      envp: Memory,
-    ) => number
-  >('int posix_spawn(void *, const char *, void *, void *, const char **, void *)');
+    (pid: Int32Array, path: string, actions: Buffer, attributes: Buffer, argv: Buffer, envp: Buffer) => number
+  >('int posix_spawn(void *, const char *, void *, void *, void *, void *)');
   const syscall = libc.bind<(number: number, pid: number, flags: number) => number>('long syscall(long, long, long)');
   const waitpid = libc.bind<(pid: number, status: Int32Array, flags: number) => number>(
     'int waitpid(int, void *, int)',
@@ -60,7 +54,7 @@ export function bindSpawnCalls(libc: LinuxLibc): SpawnCalls {
       const envp = envpOf(request.env);
       const attributes = request.detached ? detached : attached;
       withActions(request, (actions) =>
-        checkErrno(posixSpawn(answer, path, actions, attributes, [...argv, null], envp)),
+        checkErrno(posixSpawn(answer, path, actions, attributes, layOutStrings(libc, argv), envp)),
       );
       return answer[0] as number;
     },

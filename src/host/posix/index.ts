@@ -1,6 +1,6 @@
 import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
-import { fs, isBun } from '../../base/node.js';
+import { fs } from '../../base/node.js';
 import { trySignal } from '../../base/signals.js';
 import { readAvailable } from '../../base/transfer.js';
 import type { Host, ScannedTrees, SystemPipe } from '../host.js';
@@ -35,11 +35,7 @@ export function posixHost(): Host & { trees: ScannedTrees } {
       const libc = availableLibc();
       return libc ? readWithLibc(libc, fd, into) : readAvailable(fd, into);
     },
-    get watchDescriptor(): Host['watchDescriptor'] {
-      // koffi's watcher needs libuv's, and aborts Bun.
-      const libc = isBun ? undefined : availableLibc();
-      return libc && ((wanted, onReady) => watchWithKoffi(libc, wanted, onReady));
-    },
+    watchDescriptor: watchWithKoffi,
     get awaitDescriptors(): Host['awaitDescriptors'] {
       const libc = availableLibc();
       return libc && ((wanted, ms) => pollDescriptors(libc, wanted, ms));

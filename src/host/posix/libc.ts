@@ -1,7 +1,7 @@
 import type { Cancel } from '../../base/clock.js';
 import { errorFromErrno, refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
-import { os } from '../../base/node.js';
+import { isBun, isExiting, isMainThread, os } from '../../base/node.js';
 import type { Readiness } from '../host.js';
 import { type Koffi, koffiMissing, loadKoffi } from '../koffi.js';
 
@@ -118,7 +118,12 @@ export function pollDescriptors<Wanted extends Readiness>(
   return wanted.filter((_, index) => ((pollEntries[index * 2 + 1] as number) >>> 16) & events);
 }
 
-export function watchWithKoffi({ koffi }: Libc, { fd, direction }: Readiness, onReady: () => void): Cancel {
-  const handle = koffi.node.poll(fd, { readable: direction === 'read', writable: direction === 'write' }, onReady);
-  return () => handle.close();
+/**
+ * koffi aborts the process if it calls back when the thread may no longer run JavaScript: after 'exit', or in a worker,
+ * which may be terminated at any time. It aborts Bun too, which lacks libuv's watcher.
+ */
+export function watchWithKoffi({ fd, direction }: Readiness, onReady: () => void): Cancel | undefined {
+  const koffi = isMainThread && !isExiting() && !isBun ? availableLibc()?.koffi : undefined;
+  const handle = koffi?.node.poll(fd, { readable: direction === 'read', writable: direction === 'write' }, onReady);
+  return handle && (() => handle.close());
 }
