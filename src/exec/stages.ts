@@ -62,6 +62,10 @@ export class Stages {
     return this.#launched.every(({ ended }) => ended);
   }
 
+  get wasSignalled(): boolean {
+    return this.#launched.some(({ signalled }) => signalled);
+  }
+
   /** Of the rightmost stage that failed. */
   get fault(): Cause | undefined {
     return this.#launched.findLast(({ fault }) => fault)?.fault;

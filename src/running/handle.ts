@@ -27,8 +27,6 @@ export interface Running {
   handle: StartedCommand<string | Buffer, null>;
   run: Run;
   loop: Loop;
-  /** By `handle.kill`. */
-  signalsSent: ReadonlySet<string>;
   /** As `handle.result` under `throwOnFailure`. */
   succeeded(): Promise<AnyResult>;
   /** Never rejects. */
@@ -93,7 +91,6 @@ export async function startRunning(
     throw checked.lastError ? withCause(error, concealError(checked.lastError.cause, secrets)) : error;
   };
 
-  const signalsSent = new Set<string>();
   const handle: Running['handle'] = {
     pid: run.stages.endings[0]?.pid as number,
     result,
@@ -103,7 +100,6 @@ export async function startRunning(
     waitFor: asyncEntry(waitFor) as StartedCommand['waitFor'],
     kill: syncEntry((signal: NodeJS.Signals = plan.killSignal) => {
       validateValue('signal', signal, SIGNAL_NAME, secrets.length > 0);
-      signalsSent.add(signal);
       return run.stages.signal(0, signal);
     }),
     stop,
@@ -111,7 +107,7 @@ export async function startRunning(
       await stop();
     },
   };
-  return { handle, run, loop, signalsSent, ended, whenEnded, succeeded: () => awaitedFrom(site, () => settled(true)) };
+  return { handle, run, loop, ended, whenEnded, succeeded: () => awaitedFrom(site, () => settled(true)) };
 }
 
 type Wanted = { verb: 'print' | 'show'; pattern: string | RegExp } | { verb: 'pass'; pattern?: undefined };

@@ -5,7 +5,6 @@ import { streams } from '../base/node.js';
 import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { START_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, StartOptions, StreamOptions } from '../options/types.js';
-import type { ExecError } from '../result/exec-error.js';
 import type { ExecResult } from '../result/types.js';
 import { startRunning } from './handle.js';
 import { OutputStream } from './output-stream.js';
@@ -39,16 +38,16 @@ export async function startCommand(given: ExecPlan, site: CallSite): Promise<Sta
 
 async function startStreaming(plan: ExecPlan, site: CallSite): Promise<StreamingCommand<string | Buffer, null>> {
   const output = new OutputStream();
-  const { handle, run, signalsSent, succeeded } = await startRunning(plan, site, {
+  const { handle, run, succeeded } = await startRunning(plan, site, {
     outlet: (onProgress) => Object.assign(output, { onProgress }),
   });
   output.onAbandoned = () =>
     run.stop({ kind: 'aborted', description: 'was stopped because its stdout was destroyed' }, ignore);
   const ended = succeeded().then(
     () => output.end(),
-    (error: Error & Partial<ExecError>) => {
-      const wasKilled = [plan.killSignal, error.result?.signal].some((signal) => signal && signalsSent.has(signal));
-      if (wasKilled || plan.signal?.aborted) output.expectFailure();
+    (error: Error) => {
+      // A command may answer the caller's `kill()` with any exit code.
+      if (run.stages.wasSignalled || plan.signal?.aborted) output.expectFailure();
       output.end(error);
     },
   );
