@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { fromRoot, play, read } from './support/index.js';
+import { fromRoot, play, read, scratch } from './support/index.js';
 
 const BUNDLES = [
   'dist/esm/index.js',
@@ -63,3 +63,16 @@ test.each([
   const { sources } = JSON.parse(read(fromRoot(`${bundle}.map`)));
   expect(sources.map((source) => path.join(bundle, '..', source)).filter((file) => unwanted.test(file))).toEqual([]);
 });
+
+test.each([[[]], [['--preserve-symlinks-main']], [['--preserve-symlinks-main', '--preserve-symlinks']]])(
+  'the command line runs through its link in node_modules/.bin, with %j',
+  async (flags) => {
+    const link = path.join(scratch(), 'node_modules/.bin/capture-exec');
+    fs.mkdirSync(path.dirname(link), { recursive: true });
+    fs.symlinkSync(fromRoot(JSON.parse(read(fromRoot('package.json'))).bin['capture-exec']), link);
+    expect(await play([...flags, link, '--', 'sh', '-c', 'echo hi; exit 3'])).toMatchObject({
+      code: 3,
+      stdout: 'hi\n',
+    });
+  },
+);

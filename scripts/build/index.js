@@ -48,13 +48,14 @@ await bundle({
 await bundle({ entryPoints: [MATCHERS], format: 'esm', outdir: 'dist/esm/testing' });
 // What the command line uses of the library is one file, which both import.
 await bundle({
-  entryPoints: { 'esm/index': LIBRARY, cli: 'src/cli/bin.ts' },
+  entryPoints: { 'esm/index': LIBRARY, cli: 'src/cli/main.ts' },
   format: 'esm',
   outdir: 'dist',
   splitting: true,
   chunkNames: 'esm/commands',
   define: { PACKAGE_VERSION: JSON.stringify(version) },
 });
+await bundle({ entryPoints: ['src/cli/bin.ts'], format: 'cjs', outfile: 'dist/bin.cjs', inject: [] });
 
 const notices = [...bundled].sort().map(noticeOf);
 writeFileSync(
