@@ -2,7 +2,10 @@
 import type { ChildProcess as Child, SpawnOptions } from 'node:child_process';
 import { childProcess } from '../base/node.js';
 
-export const { ChildProcess, execFile, execFileSync, spawnSync } = childProcess;
+export const { execFile, execFileSync, spawnSync } = childProcess;
+
+/** execa makes one as a dummy when `spawn` throws. Node's has a handle that nobody closes, and would never be freed. */
+export class ChildProcess {}
 
 interface Interceptable {
   spawn(file: string, args: string[], options: SpawnOptions): Child;
