@@ -92,3 +92,13 @@ export function requireSpareDescriptors(): void {
     for (const fd of spare) fs.closeSync(fd);
   }
 }
+
+/** If not, a file that was not found or did not load may be there another time. */
+export function canOpenFiles(): boolean {
+  try {
+    requireSpareDescriptors();
+    return !isFsMocked();
+  } catch {
+    return false;
+  }
+}

@@ -1,5 +1,6 @@
-import { isFsMocked } from '../base/descriptors.js';
+import { canOpenFiles, isFsMocked } from '../base/descriptors.js';
 import { codedError, isUnsupported, refuse } from '../base/errors.js';
+import { lazy } from '../base/lazy.js';
 import { realProcess } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import { listVariables } from './environment.js';
@@ -8,7 +9,7 @@ import { launchWithExecaBlocking } from './execa/launch-blocking.js';
 import { host } from './index.js';
 import { type Launcher, NATIVE_LAUNCHER } from './launcher.js';
 
-let native: Launcher | Error | undefined;
+const nativeLauncher = lazy(findNative, (found) => typeof found === 'function' || canOpenFiles());
 
 /** Throws `ERR_NOT_SUPPORTED` if the native launcher is demanded and cannot be had. */
 export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop): Launcher {
@@ -21,7 +22,7 @@ export function chooseLauncher(wanted: 'auto' | 'native' | 'execa', loop: Loop):
   if (isMocked && wanted === 'native') refuse(NATIVE_LAUNCHER, 'fs is mocked');
   // Under that model 'auto' stays with child_process, which in newer Nodes hands the limits on to Node children.
   if (wanted === 'native' || (wanted === 'auto' && permission === undefined && !isMocked)) {
-    native ??= findNative();
+    const native = nativeLauncher();
     if (typeof native === 'function' && (wanted === 'native' || host().nativeReportsFailedStart?.())) return native;
     if (wanted === 'native') throw native;
   }

@@ -1,3 +1,4 @@
+import { isFsMocked } from '../base/descriptors.js';
 import { messageOf } from '../base/errors.js';
 import { fs, isDeno, path, realProcess } from '../base/node.js';
 import { findPackage } from './packages.js';
@@ -28,6 +29,7 @@ const RTLD_NODELETE: Partial<Record<NodeJS.Platform, number>> = { linux: 0x1000,
 export function loadKoffi(): Koffi {
   const { platform, arch } = process;
   if (isDeno) throw new Error("calls into C would go around Deno's permissions");
+  if (isFsMocked()) throw new Error('fs is mocked');
   const folder = findPackage(`@koromix/koffi-${platform}-${arch}`);
   const usesMusl = platform === 'linux' && fs.existsSync(`/lib/ld-musl-${arch === 'x64' ? 'x86_64' : 'aarch64'}.so.1`);
   let firstError: unknown;

@@ -1,6 +1,6 @@
 import type { IUnicodeVersionProvider, Terminal } from '@xterm/headless';
 import { type Cancel, realTimers } from '../base/clock.js';
-import { messageOf, refuse } from '../base/errors.js';
+import { explained, isOutOfDescriptors, messageOf, refuse } from '../base/errors.js';
 import { lazy } from '../base/lazy.js';
 import { fs, path, realProcess } from '../base/node.js';
 import type { TerminalSize } from '../base/vocabulary.js';
@@ -93,6 +93,7 @@ function loadXterm(): typeof import('@xterm/headless') {
     compileFunction(fs.readFileSync(filename, 'utf8'), Object.keys(scope), { filename })(...Object.values(scope));
     return scope.exports as typeof import('@xterm/headless');
   } catch (error) {
+    if (isOutOfDescriptors(error)) throw explained('cannot load @xterm/headless', error);
     refuse('startTerminal', `it needs @xterm/headless, which did not load (${messageOf(error)})`);
   }
 }

@@ -1,5 +1,6 @@
 import { asyncEntry, awaitedFrom, type CallSite, callSiteOf, syncEntry } from '../base/call-site.js';
 import { codedError } from '../base/errors.js';
+import { lazy } from '../base/lazy.js';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import type { PseudoTerminal } from '../host/host.js';
 import { wrongValue } from '../options/misuse.js';
@@ -34,8 +35,10 @@ export async function startOnTerminal(
   site: CallSite,
 ): Promise<StartedTerminal<string | Buffer>> {
   const hideText = plan.output.secrets.length > 0;
-  const screen = new Screen(plan.channel, plan.output);
-  const running = await startRunning(plan, site, { tap: (onProgress) => Object.assign(screen, { onProgress }) });
+  // Made as the run opens its destinations, so that a lack of descriptors is a failure to start like any other.
+  const openScreen = lazy(() => new Screen(plan.channel, plan.output));
+  const running = await startRunning(plan, site, { tap: (onProgress) => Object.assign(openScreen(), { onProgress }) });
+  const screen = openScreen();
   const terminal = running.run.terminal as PseudoTerminal;
   const keyboard = new Keyboard(terminal, running.loop);
   screen.onAnswer = (text) => keyboard.send(text);

@@ -1,6 +1,7 @@
 import type { Descriptor } from '../../base/descriptors.js';
 import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
+import { isMainThread } from '../../base/node.js';
 import type { Host, ScannedTrees, TempFile, WatcherProcess } from '../host.js';
 import { NATIVE_LAUNCHER, type Program } from '../launcher.js';
 import { openAll } from '../open-all.js';
@@ -18,6 +19,7 @@ import { useHugePages } from './memory.js';
 import { createNativeLauncher, reportsFailedStart, requireSpawnCalls } from './native.js';
 import { argumentsWereText, countAlike, inheritedDescriptors, isInForeground } from './own-process.js';
 import { openLinuxPipe } from './pipes.js';
+import { hasProc } from './proc.js';
 import { keepReopenable } from './reopenable.js';
 import { nativeWatcherKit } from './watcher.js';
 
@@ -52,6 +54,8 @@ function withLibc(basic: Host & { trees: ScannedTrees }, libc: LinuxLibc): Host 
     trees: {
       ...basic.trees,
       startWatcher(program: Program): WatcherProcess {
+        // Without /proc, a worker's end would leave the watcher's stdin open.
+        if (!isMainThread && !hasProc()) return basic.trees.startWatcher(program);
         try {
           return startWatcher(program, nativeWatcherKit(libc, spawnCalls()));
         } catch {

@@ -1,3 +1,4 @@
+import { isFsMocked } from '../../base/descriptors.js';
 import { lazy } from '../../base/lazy.js';
 import { fs } from '../../base/node.js';
 import { readHead } from '../program-file.js';
@@ -12,8 +13,9 @@ const SHARED = 3;
 /** The 32-bit CPUs that x86-64 and arm64 may stand in for, by their numbers in elf(5). */
 const OLDER_MACHINE: Record<number, number> = { 62: 3, 183: 40 };
 
-const ownMachines = lazy(() =>
-  ['/bin/sh', process.execPath].flatMap((file) => elfField(readHead(file), MACHINE_OFFSET) ?? []),
+const ownMachines = lazy(
+  () => ['/bin/sh', process.execPath].flatMap((file) => elfField(readHead(file), MACHINE_OFFSET) ?? []),
+  () => !isFsMocked(),
 );
 
 /** Whether the kernel would take a binary that begins so. In doubt, it would. */

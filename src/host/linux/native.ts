@@ -1,5 +1,6 @@
 import { owned } from '../../base/descriptors.js';
 import { codedError, codeOf, isOutOfDescriptors, messageOf, refuse } from '../../base/errors.js';
+import { isMainThread } from '../../base/node.js';
 import { retry } from '../../base/waiting.js';
 import { type Launcher, type LaunchRequest, NATIVE_LAUNCHER } from '../launcher.js';
 import { existing, isBareName, locate } from '../lookup.js';
@@ -12,7 +13,8 @@ import { bindSpawnCalls, type SpawnCalls } from './posix-spawn.js';
 export function createNativeLauncher(libc: LinuxLibc, calls: SpawnCalls): Launcher {
   return (request, loop, events) => {
     const pid = spawnFromPath(calls, request);
-    const pidfd = owned(calls.openPidfd(pid), libc.close);
+    // A worker that is terminated would leave it open.
+    const pidfd = owned(isMainThread ? calls.openPidfd(pid) : -1, libc.close);
     const abandon = (): void => {
       stopWatching();
       if (pidfd.fd >= 0) pidfd.close();
@@ -48,7 +50,9 @@ export function reportsFailedStart(calls: SpawnCalls): boolean {
       calls.spawn(file, [file], { file, args: [], cwd: undefined, env, stdio: ['ignore', 'ignore', 'ignore'] }),
     );
     return false;
-  } catch {
+  } catch (error) {
+    // With these, there was no child to report anything.
+    if (codeOf(error) === 'EAGAIN' || codeOf(error) === 'ENOMEM') throw error;
     return true;
   }
 }

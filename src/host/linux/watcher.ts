@@ -1,10 +1,9 @@
-import { closePipe, type Descriptor, openFile, owned, type Pipe } from '../../base/descriptors.js';
-import { fs, isMainThread } from '../../base/node.js';
+import { owned, type Pipe } from '../../base/descriptors.js';
 import { trySignal } from '../../base/signals.js';
 import type { LaunchRequest } from '../launcher.js';
-import { openLibcPipe } from '../posix/pipes.js';
 import type { WatcherChild, WatcherKit } from '../posix/watcher.js';
 import type { LinuxLibc } from './libc.js';
+import { closedWithThread, openThreadsPipe } from './pipes.js';
 import type { SpawnCalls } from './posix-spawn.js';
 
 const MFD_CLOEXEC = 1;
@@ -14,18 +13,10 @@ export function nativeWatcherKit(libc: LinuxLibc, calls: SpawnCalls): WatcherKit
   const createFile = libc.bind<(name: string, flags: number) => number>('int memfd_create(const char *, int)');
   return {
     openLedger(): Pipe {
-      const file = closedWithThread(owned(libc.check(createFile('ledger', MFD_CLOEXEC)), libc.close), 'O_RDWR');
+      const file = closedWithThread(libc, owned(libc.check(createFile('ledger', MFD_CLOEXEC)), libc.close));
       return { read: file, write: file };
     },
-    openLifeline(): Pipe {
-      const pipe = openLibcPipe(libc, 'link');
-      try {
-        return { read: pipe.read, write: closedWithThread(pipe.write, 'O_WRONLY') };
-      } catch (error) {
-        closePipe(pipe);
-        throw error;
-      }
-    },
+    openLifeline: () => openThreadsPipe(libc, 'link'),
     spawn(request: LaunchRequest): WatcherChild {
       const pid = calls.spawn(request.file, [request.file, ...request.args], request);
       let isReaped = false;
@@ -41,14 +32,4 @@ export function nativeWatcherKit(libc: LinuxLibc, calls: SpawnCalls): WatcherKit
       };
     },
   };
-}
-
-/** When a worker thread ends, Node closes only what `fs` opened. */
-function closedWithThread(descriptor: Descriptor, access: 'O_RDWR' | 'O_WRONLY'): Descriptor {
-  if (isMainThread) return descriptor;
-  try {
-    return openFile(`/proc/self/fd/${descriptor.fd}`, fs.constants[access]);
-  } finally {
-    descriptor.close();
-  }
 }

@@ -1,3 +1,4 @@
+import { isFsMocked } from '../../base/descriptors.js';
 import { refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import { fs } from '../../base/node.js';
@@ -53,6 +54,6 @@ export function posixHost(): Host & { trees: ScannedTrees } {
     isInForeground: hasControllingTerminal,
     inheritedDescriptors: namedDescriptors,
     argumentsWereText: () => undefined,
-    trees: { table: lazy(findProcessTable), startWatcher },
+    trees: { table: lazy(findProcessTable, () => !isFsMocked()), startWatcher },
   };
 }

@@ -1,4 +1,5 @@
 import type { Cancel } from '../../base/clock.js';
+import { canOpenFiles } from '../../base/descriptors.js';
 import { errorFromErrno, refuse } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import { isBun, isExiting, isMainThread, os } from '../../base/node.js';
@@ -34,7 +35,9 @@ const SYSTEMS: Partial<Record<NodeJS.Platform, SystemValues>> = {
 };
 
 /** Loads it on first use. Gives the reason, which continues "it needs", where it cannot be had. */
-export const findLibc = lazy((): Libc | string => {
+export const findLibc = lazy(loadLibc, (libc) => typeof libc !== 'string' || canOpenFiles());
+
+function loadLibc(): Libc | string {
   const { platform, arch } = process;
   const system = arch === 'x64' || arch === 'arm64' ? SYSTEMS[platform] : undefined;
   const where = `Linux or macOS on x64 or arm64 (this is ${platform} on ${arch})`;
@@ -44,7 +47,7 @@ export const findLibc = lazy((): Libc | string => {
   } catch (error) {
     return `${where} and ${koffiMissing(error)}`;
   }
-});
+}
 
 export function availableLibc(): Libc | undefined {
   const libc = findLibc();

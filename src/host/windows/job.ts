@@ -1,3 +1,4 @@
+import { canOpenFiles } from '../../base/descriptors.js';
 import { ignore } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
 import type { Job } from '../host.js';
@@ -29,7 +30,9 @@ interface Kernel {
   close(handle: Handle): number;
 }
 
-const findKernel = lazy((): Kernel | undefined => {
+const findKernel = lazy(loadKernel, (kernel) => kernel !== undefined || canOpenFiles());
+
+function loadKernel(): Kernel | undefined {
   try {
     const library = loadKoffi().load('kernel32.dll');
     return {
@@ -45,7 +48,7 @@ const findKernel = lazy((): Kernel | undefined => {
   } catch {
     return undefined;
   }
-});
+}
 
 /** The job in which libuv puts every child, or 0 if it was not found. */
 let libuvJob: Handle | undefined;
