@@ -132,6 +132,19 @@ export const works = {
     contenders: contenders.sync,
     measure: (run) => perEcho(run),
   },
+  worker: {
+    title: 'the same, in a worker thread',
+    contenders: { 'capture-exec': contenders.text['capture-exec'], child_process: contenders.text.child_process },
+    isInWorker: true,
+    measure: (run) => perEcho(run),
+  },
+  workerSleep: {
+    title: 'sleep 0.3 in a worker thread (a call)',
+    contenders: { 'capture-exec': contenders.text['capture-exec'], child_process: contenders.text.child_process },
+    isInWorker: true,
+    measure: (run) => perSpacedCall(async () => check((await run('sleep', ['0.3'])) === ''), 0),
+    rounds: 3,
+  },
   parallel: {
     title: '1,000 commands, 16 at a time',
     contenders: contenders.text,

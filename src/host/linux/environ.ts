@@ -9,7 +9,7 @@ import { layOutStrings, POINTER_SIZE } from './string-array.js';
  * a value that is not UTF-8. So the result is to be used at once.
  */
 export function bindEnviron(libc: LinuxLibc): (env: Environment) => Buffer {
-  const getenv = libc.bind<(name: string) => bigint | null>('void *getenv(const char *)');
+  const getenv = (name: string): bigint | null => libc.bind<typeof getenv>('void *getenv(const char *)')(name);
   const judged = new WeakMap<object, boolean>();
 
   const pointersAt = (address: bigint, count: number): BigUint64Array =>

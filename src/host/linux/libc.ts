@@ -5,11 +5,11 @@ export interface LinuxLibc extends Libc {
   dlsym(anyLibrary: null, name: string): number | bigint;
 }
 
+/** Each is bound on first use. A worker needs neither, and is not safe to terminate while koffi binds. */
 export function bindLinuxLibc(libc: Libc): LinuxLibc {
-  const { bind } = libc;
   return {
     ...libc,
-    sigaction: bind('int sigaction(int, void *, void *)'),
-    dlsym: bind('uintptr_t dlsym(void *, const char *)'),
+    sigaction: (...call) => libc.bind<LinuxLibc['sigaction']>('int sigaction(int, void *, void *)')(...call),
+    dlsym: (...call) => libc.bind<LinuxLibc['dlsym']>('uintptr_t dlsym(void *, const char *)')(...call),
   };
 }
