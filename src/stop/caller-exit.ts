@@ -15,6 +15,8 @@ export type ExitHook = (loop: Loop, signal: NodeJS.Signals | undefined) => void;
 export type RemoveHook = (onRemoved: () => void) => void;
 
 const hooks = new Set<ExitHook>();
+/** Those whose runs are over. */
+const leaving = new Set<ExitHook>();
 const exitListener = Object.assign(() => runHooks(undefined), { [PASSIVE]: true });
 const signals = new FatalSignalListener(die);
 
@@ -26,9 +28,12 @@ export function beforeCallerEnds(hook: ExitHook, loop: Loop): RemoveHook {
   const disarmTraps = loop.blocking ? trapFatalSignals(loop, die) : undefined;
   return (onRemoved) => {
     disarmTraps?.();
-    // Node drops a signal that it has caught but not yet delivered when the last listener goes. One more turn delivers it.
+    leaving.add(hook);
+    if (!loop.blocking && leaving.size >= hooks.size) signals.standAside();
+    // One more turn delivers a signal that Node has caught.
     loop.soon(() => {
       hooks.delete(hook);
+      leaving.delete(hook);
       if (hooks.size === 0) removeListeners();
       onRemoved();
     });

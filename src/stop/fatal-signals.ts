@@ -16,6 +16,8 @@ export class FatalSignalListener {
    * afresh each time that we begin to listen, so that none can go stale.
    */
   readonly #originals = new Map<NodeJS.Signals, () => void>();
+  /** How to put back libuv's handlers, after `standAside`. */
+  readonly #libuvs: (() => void)[] = [];
   #isListening = false;
 
   constructor(onFatal: OnFatal) {
@@ -28,6 +30,7 @@ export class FatalSignalListener {
   }
 
   start(): void {
+    this.#stepBackIn();
     if (this.#isListening) return;
     this.#isListening = true;
     const dispositions = ownDispositions();
@@ -39,14 +42,44 @@ export class FatalSignalListener {
     }
   }
 
+  /**
+   * To be called a turn before `stop`, since Node drops a signal that it has caught when the last listener goes. One
+   * that is caught already comes in that turn, and a later one now has its usual effect.
+   */
+  standAside(): void {
+    const dispositions = ownDispositions();
+    if (dispositions === undefined || this.#libuvs.length > 0) return;
+    for (const [signal, restore] of this.#originals) {
+      if (realProcess.listenerCount(signal) > 1) continue;
+      this.#libuvs.push(dispositions.save(signal));
+      restore();
+    }
+    // libuv believes that its handler is still there, and would not install it for a new listener.
+    if (this.#libuvs.length > 0) realProcess.on('newListener', this.#onNewListener);
+  }
+
   stop(): void {
     if (!this.#isListening) return;
+    this.#libuvs.length = 0;
+    this.#stepBackIn();
     this.#isListening = false;
     for (const signal of FATAL_SIGNALS) {
       realProcess.off(signal, this.#listener);
       if (realProcess.listenerCount(signal) === 0) this.#originals.get(signal)?.();
     }
     this.#originals.clear();
+  }
+
+  readonly #onNewListener = Object.assign(
+    (event: NodeJS.Signals): void => {
+      if (FATAL_SIGNALS.includes(event)) this.#stepBackIn();
+    },
+    { [PASSIVE]: true },
+  );
+
+  #stepBackIn(): void {
+    realProcess.off('newListener', this.#onNewListener);
+    for (const restore of this.#libuvs.splice(0)) restore();
   }
 }
 

@@ -94,6 +94,10 @@ describe.each(forms)('$name', ({ run, sync, launcher }) => {
     });
   });
 
+  test.runIf(!sync && hasKoffi)('a signal that comes as the last command ends is not lost', async () => {
+    expect((await play(args('killedAtTheEnd', ['printf', ['unfinished']]))).signal).toBe('SIGTERM');
+  });
+
   test.runIf(!sync)('signal-exit and we do not wait for each other', async () => {
     const caller = observe(NODE, args('withSignalExit', TREE));
     await caller.printed('ready');
