@@ -1,10 +1,11 @@
 // Programs that run commands, for tests that need a process of their own: caller.js <scenario> <JSON input>.
+import { execFileSync, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { setTimeout as delay } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
-import { captureExec, captureExecSync, capturePipeline, startExec, startTerminal } from 'capture-exec';
+import { captureExec, captureExecSync, captureMain, capturePipeline, startExec, startTerminal } from 'capture-exec';
 import { playScenario } from './scenario.js';
 
 const require = createRequire(import.meta.url);
@@ -72,6 +73,12 @@ await playScenario({
       });
     await run({ ...input, options: { ...input.options, onLine } });
   },
+  async killedAtTheEnd(input) {
+    // After the last poll of the call, and so too late for Node to deliver it to a listener of the call's.
+    const onLine = () => setImmediate(() => process.kill(process.pid, 'SIGTERM'));
+    await run({ ...input, options: { ...input.options, onLine } });
+    await delay(1000);
+  },
   withSignalExit(input) {
     require('signal-exit').onExit(() => void fs.writeSync(1, 'signal-exit ran\n'));
     return run(input);
@@ -133,6 +140,21 @@ await playScenario({
     process.chdir(folder);
     fs.rmdirSync(folder);
     return run(input);
+  },
+  /** Goes into `folder`, lets a shell line change things, and then makes a call. `after` tells where it is afterwards. */
+  async afterMove({ folder, move, call: [command, args], options, form }) {
+    process.chdir(folder);
+    // Node remembers this answer.
+    process.cwd();
+    execFileSync('sh', ['-c', move]);
+    const main = () => console.log(fs.readFileSync('name', 'utf8').trim());
+    const result = await {
+      async: () => captureExec(command, args, options),
+      sync: () => captureExecSync(command, args, options),
+      stage: () => capturePipeline([{ command, args, cwd: options.cwd }], { ...options, cwd: '.' }),
+      main: () => captureMain(main, options),
+    }[form]();
+    return { ...result, after: String(spawnSync('cat', ['name']).stdout) };
   },
   closedStdio(input) {
     for (const fd of [0, 1, 2]) fs.closeSync(fd);

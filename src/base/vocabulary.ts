@@ -14,7 +14,7 @@ export interface Warning {
   message: string;
 }
 
-/** An absolute path, a descriptor or a stream. */
+/** A path, a descriptor or a stream. */
 export type TeeDestination = string | number | Writable;
 
 /** What the calls with one default `tee` know of its files, by path. */

@@ -1,11 +1,13 @@
 import type { Writable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
+import { codedError } from '../base/errors.js';
 import { fs, isMainThread, realProcess } from '../base/node.js';
 import { STREAM_NAMES } from '../base/vocabulary.js';
 import { type Method, patch, shadowFor } from '../capture/patch.js';
 import { environmentOf } from '../exec/program.js';
 import { copyVariables, listVariables } from '../host/environment.js';
 import { host } from '../host/index.js';
+import { absolutePath } from '../host/lookup.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import type { MainPlan } from '../options/plan-main.js';
 import { currentGuest, exitGuest, PROCESSES } from './guest.js';
@@ -55,10 +57,14 @@ function hookExit(exit: Method): Method {
 }
 
 function enter(cwd: string | undefined): Cancel {
-  const before = process.cwd();
-  if (cwd !== undefined) process.chdir(cwd);
+  const before = absolutePath('.');
+  if (cwd !== undefined) {
+    if (before === '.')
+      throw codedError('there would be no way back to the current folder, which has no path', 'ENOENT');
+    process.chdir(cwd);
+  }
   return () => {
-    if (fs.existsSync(before)) process.chdir(before);
+    if (absolutePath('.') !== before && fs.existsSync(before)) process.chdir(before);
   };
 }
 

@@ -1,5 +1,6 @@
 import { isOpen } from '../base/descriptors.js';
 import { codedError, refuse } from '../base/errors.js';
+import { path } from '../base/node.js';
 import type { TerminalSettings } from '../base/vocabulary.js';
 import { type Environment, exactKey, type Variables, variableOf } from '../host/environment.js';
 import { host } from '../host/index.js';
@@ -22,7 +23,11 @@ const WITHOUT_COLOUR = { FORCE_COLOR: undefined, CLICOLOR_FORCE: undefined, NO_C
 export function programOf(stage: StagePlan, plan: ExecPlan, marker: string): Program {
   const { file, args, cwd } = stage;
   const env = environmentOf(stage, plan);
-  if (env.inherits) env.changes[MARKER_VARIABLE] = addMarker(process.env[MARKER_VARIABLE], marker);
+  const inherited = process.env[MARKER_VARIABLE];
+  const key = host().commands.variableKey(env.changes, MARKER_VARIABLE);
+  // What comes with `env: { ...process.env }` is no choice of the caller's.
+  const isChosen = key in env.changes && (inherited === undefined || env.changes[key] !== inherited);
+  if (env.inherits && !isChosen) env.changes[key] = addMarker(inherited, marker);
   return { file, args, cwd, env };
 }
 
@@ -30,7 +35,7 @@ export function environmentOf({ cwd, env: given }: StagePlan, plan: ExecPlan): E
   const changes: Variables = Object.create(null);
   const env = { inherits: plan.extendEnv, changes };
   // Some programs, such as make, trust PWD and do not ask the system.
-  if (env.inherits && cwd !== undefined) changes.PWD = cwd;
+  if (env.inherits && cwd !== undefined) changes.PWD = path.isAbsolute(cwd) ? cwd : undefined;
   if (typeof plan.channel === 'object') Object.assign(changes, terminalVariables(plan.channel, env));
   if (plan.color !== undefined) Object.assign(changes, plan.color ? WITH_COLOUR : WITHOUT_COLOUR);
   Object.assign(changes, given);

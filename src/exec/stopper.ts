@@ -15,7 +15,7 @@ const SAME_SIGNAL_MS = 100;
 /** Decides when a run's tree is ours to end, and ends it at most once. */
 export class Stopper {
   readonly tree: Tree;
-  /** Ctrl-C has reached the command too, so it first gets a moment to end by itself. */
+  /** Ctrl-C has reached the command too, unless that is in a session of its own. So it first gets a moment to end by itself. */
   isPatient = false;
   isUnderWay = false;
   /** A stop had no process table to find them in. */
@@ -77,12 +77,9 @@ export class Stopper {
   }
 
   #end(loop: Loop, onGone: OnGone): void {
-    const { killSignal, killGrace } = this.#plan;
+    const { killSignal, killGrace, newSession } = this.#plan;
+    const patience = this.isPatient && !newSession ? Math.min(killGrace, INTERRUPT_PATIENCE_MS) : 0;
     this.#stages.stopped = true;
-    this.tree.end(
-      { killSignal, killGrace, patience: this.isPatient ? Math.min(killGrace, INTERRUPT_PATIENCE_MS) : 0 },
-      loop,
-      onGone,
-    );
+    this.tree.end({ killSignal, killGrace, patience }, loop, onGone);
   }
 }

@@ -1,5 +1,6 @@
 import { ignore } from '../base/errors.js';
 import { StreamSink } from '../channels/sinks.js';
+import { absolutePath } from '../host/lookup.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import { describeExit } from '../result/cause.js';
 import { formatLine, shortenCommand } from '../result/message.js';
@@ -27,9 +28,5 @@ function announce(plan: ExecPlan, what: string): void {
 }
 
 function directoryOf({ stages }: ExecPlan): string {
-  try {
-    return [...new Set(stages.map(({ cwd }) => cwd ?? process.cwd()))].join(', ');
-  } catch {
-    return 'a removed directory';
-  }
+  return [...new Set(stages.map(({ cwd }) => cwd ?? absolutePath('.')))].join(', ');
 }

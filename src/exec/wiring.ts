@@ -71,8 +71,9 @@ export class Wiring {
 
   requestFor({ file, args, cwd, env }: Program, stage: number): LaunchRequest {
     const terminal = this.interactiveTerminal?.name;
-    const { passFds } = this.#plan;
-    return { file, args, cwd, env, stdio: this.#stdioOf(stage), passFds, terminal, detached: terminal !== undefined };
+    const { passFds, newSession } = this.#plan;
+    const detached = newSession || terminal !== undefined;
+    return { file, args, cwd, env, stdio: this.#stdioOf(stage), passFds, terminal, detached };
   }
 
   #stdioOf(stage: number): LaunchRequest['stdio'] {

@@ -18,6 +18,8 @@ export interface LaunchRequest extends Program {
   passFds?: readonly number[];
   /** In a session of its own. */
   detached?: boolean;
+  /** For Windows: on a hidden console of its own, which Ctrl-C does not reach. */
+  isHidden?: boolean;
   /** The path of a terminal, which becomes the stdin and controlling terminal of that session. */
   terminal?: string | undefined;
   /** It gets a pipe for stdin, and does not go on until the launcher has closed that. */

@@ -1,5 +1,6 @@
 import { npmRunPath } from 'npm-run-path';
 import { fs, path } from '../base/node.js';
+import { denoAllows } from './deno-permissions.js';
 
 export interface Candidate {
   /** As the child must be given it, relative to its own directory. */
@@ -33,7 +34,40 @@ function mayExist(location: string): boolean {
   }
 }
 
-/** The PATH of `preferLocal`: each node_modules/.bin from `cwd` upwards comes first. */
-export function withLocalBins(searchPath: string, cwd: string = process.cwd()): string {
-  return npmRunPath({ cwd, path: searchPath, addExecPath: false });
+/**
+ * An absolute path for what `given` names now. `path.resolve` alone would go by the text and by Node's cached `cwd()`,
+ * which a renamed folder or `link/..` makes wrong. If its folder has no such name, as once it is removed, it stays as given.
+ */
+export function absolutePath(given: string): string {
+  if (path.isAbsolute(given) && path.resolve(given) === given) return given;
+  const isFolder = /(?:^|[\\/])\.{0,2}$/.test(given);
+  const folder = isFolder ? given : path.dirname(given);
+  const named = [path.resolve, fs.realpathSync.native].map((name) => nameIfTrue(folder, name)).find(Boolean);
+  return named === undefined ? given : path.join(named, isFolder ? '' : path.basename(given));
+}
+
+function nameIfTrue(folder: string, name: (folder: string) => string): string | undefined {
+  // Deno would prompt for the look.
+  if (!denoAllows('read')) return undefined;
+  try {
+    const named = name(folder);
+    return identityOf(named) === identityOf(folder) ? named : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function identityOf(location: string): string {
+  const { dev, ino } = fs.statSync(location, { bigint: true });
+  return `${dev} ${ino}`;
+}
+
+/** The PATH of `preferLocal`: each node_modules/.bin from `cwd` upwards comes first, by its name and then by its real path. */
+export function withLocalBins(searchPath: string, cwd: string = absolutePath('.')): string {
+  return [nameIfTrue(cwd, fs.realpathSync.native), cwd].reduce<string>((rest, folder) => {
+    if (folder === undefined || !path.isAbsolute(folder)) return rest;
+    // PATH cannot name a folder that has its delimiter in it.
+    const [start = '', cut] = folder.split(path.delimiter);
+    return npmRunPath({ cwd: cut === undefined ? start : path.dirname(`${start}_`), path: rest, addExecPath: false });
+  }, searchPath);
 }

@@ -1,10 +1,11 @@
 import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
+import { absolutePath } from '../host/lookup.js';
 import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
 import { isTemplateOfWords, refuseTemplate, wrongValue } from './misuse.js';
 import { onTerminal, planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
 import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
-import { A_PATH, hasSecrets, isCString, isPath, isRecord, toAbsolutePath, toPath } from './shapes.js';
+import { A_PATH, hasSecrets, isCString, isPath, isRecord, toPath } from './shapes.js';
 import type { Encoding, StageOptions, StartOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
 
@@ -43,6 +44,7 @@ export interface ExecPlan {
   drainTimeout: number;
   extendEnv: boolean;
   preferLocal: boolean;
+  newSession: boolean;
   verbose: boolean;
   color: boolean | undefined;
   passFds: readonly number[];
@@ -89,7 +91,7 @@ export function planStage(command: unknown, args: unknown, options: StageOptions
     file: toPath(command),
     args: validateArguments(args, hideText),
     hasTemplate: endingInTemplate.has(args as object),
-    cwd: options.cwd === undefined ? undefined : toAbsolutePath(options.cwd),
+    cwd: options.cwd === undefined ? undefined : absolutePath(toPath(options.cwd)),
     env: options.env ?? {},
     allowedExitCodes: allowedExitCodes === 'any' ? 'any' : [...allowedExitCodes],
   };
@@ -117,6 +119,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     drainTimeout: options.drainTimeout ?? 1000,
     extendEnv: options.extendEnv ?? true,
     preferLocal: options.preferLocal ?? false,
+    newSession: options.newSession ?? false,
     color: options.color,
     verbose: options.verbose ?? process.env.CAPTURE_EXEC_VERBOSE === '1',
     passFds: [...new Set(options.passFds)],
@@ -131,7 +134,7 @@ function planStdin(options: Options, output: OutputPlan): StdinPlan {
   if (options.input !== undefined) return { from: 'input', input: options.input };
   if (options.stdin !== undefined) return { from: options.stdin === 'pipe' ? 'handle' : 'caller' };
   if (options.inputFile === undefined) return { from: 'nothing' };
-  const file = toAbsolutePath(options.inputFile);
+  const file = absolutePath(toPath(options.inputFile));
   if ([...output.stdout.tees, ...output.stderr.tees].some((tee) => isSameFile(tee, file))) {
     const shown = hasSecrets(options) ? undefined : file;
     throw contradiction('inputFile', shown, '"tee"', 'writing to the same file would destroy the input');

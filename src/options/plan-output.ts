@@ -1,9 +1,10 @@
 import type { Codec } from '../base/bytes.js';
 import { findCodec } from '../base/encodings.js';
 import type { OutputPlan, StreamName, StreamPlan, TeeDestination, TerminalSize } from '../base/vocabulary.js';
+import { absolutePath } from '../host/lookup.js';
 import { checkInherited, checkMerge } from './contradictions.js';
 import { isPerStream } from './rules.js';
-import { isFileHandle, isPath, toAbsolutePath, toList } from './shapes.js';
+import { isFileHandle, isPath, toList, toPath } from './shapes.js';
 import type { Encoding, OutputOptions, TeeTarget } from './types.js';
 
 type Options = OutputOptions<Encoding>;
@@ -64,5 +65,7 @@ function planStream(options: Options, name: StreamName): StreamPlan {
 
 function planTees(tee: Options['tee'], name: StreamName): TeeDestination[] {
   const targets = toList((isPerStream(tee) ? tee[name] : tee) as TeeTarget | undefined);
-  return targets.map((target) => (isPath(target) ? toAbsolutePath(target) : isFileHandle(target) ? target.fd : target));
+  return targets.map((target) =>
+    isPath(target) ? absolutePath(toPath(target)) : isFileHandle(target) ? target.fd : target,
+  );
 }

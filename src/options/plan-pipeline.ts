@@ -1,4 +1,4 @@
-import { path } from '../base/node.js';
+import { locate } from '../host/lookup.js';
 import { refuseTemplate, wrongValue } from './misuse.js';
 import { type ExecPlan, planRun, planStage, type StagePlan } from './plan-exec.js';
 import { EXEC_RULES, type Rule, STAGE_RULES } from './rules.js';
@@ -31,7 +31,7 @@ function planPipelineStage(stage: unknown, index: number, shared: StartOptions<E
     const own = validateOptions<StageOptions>(stage, rules, hideText);
     const merged: StageOptions = {
       allowedExitCodes: own.allowedExitCodes ?? shared.allowedExitCodes,
-      cwd: own.cwd === undefined ? shared.cwd : path.resolve(toPath(shared.cwd ?? '.'), toPath(own.cwd)),
+      cwd: own.cwd === undefined ? shared.cwd : locate(toPath(own.cwd), shared.cwd && toPath(shared.cwd)),
       env: { ...shared.env, ...own.env },
     };
     return planStage(stage.command, stage.args, merged, hideText);

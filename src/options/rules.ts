@@ -185,6 +185,7 @@ export const EXEC_RULES: Rules<ExecOptions> = {
   stdin: hinting(oneOf('inherit'), `${NO_STDIN_HINT}; to send data, see input; 'pipe' is for startExec`),
   extendEnv: BOOLEAN,
   preferLocal: BOOLEAN,
+  newSession: BOOLEAN,
   color: BOOLEAN,
   verbose: BOOLEAN,
   terminal: TERMINAL,

@@ -2,7 +2,7 @@
 
 import type { FileHandle } from 'node:fs/promises';
 import type { Writable } from 'node:stream';
-import { path, url, util } from '../base/node.js';
+import { url, util } from '../base/node.js';
 
 export function hasMethod(value: unknown, name: PropertyKey): boolean {
   return typeof value === 'object' && value !== null && typeof Reflect.get(value, name) === 'function';
@@ -30,10 +30,6 @@ export function isPath(value: unknown): value is string | URL {
 
 export function toPath(value: string | URL): string {
   return typeof value === 'string' ? value : url.fileURLToPath(value);
-}
-
-export function toAbsolutePath(value: string | URL): string {
-  return path.resolve(toPath(value));
 }
 
 export function isWritable(value: unknown): value is Writable {

@@ -213,6 +213,12 @@ export interface ExecOptions<E extends Encoding = TextEncoding> extends OutputOp
    */
   preferLocal?: boolean | undefined;
   /**
+   * Starts the command in a session and process group of its own, with no controlling terminal: it cannot prompt on
+   * `/dev/tty`, and `kill 0` does not reach you. It is stopped as any other. On Windows it is Node's `windowsHide`.
+   * @default false
+   */
+  newSession?: boolean | undefined;
+  /**
    * `true` sets `FORCE_COLOR` and `CLICOLOR_FORCE` to 1 and removes `NO_COLOR`; `false` does the opposite. `env` wins.
    * @default as inherited
    */

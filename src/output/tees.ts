@@ -53,8 +53,8 @@ export class Tees {
   #openFile(target: string | number): Sink {
     const fd = typeof target === 'number' ? target : this.#openPath(target);
     const stats = fs.fstatSync(fd, { bigint: true });
-    // Never a path: those are absolute.
-    const identity = stats.isFile() ? `file ${stats.dev} ${stats.ino}` : `descriptor ${fd}`;
+    // No path has a NUL in it.
+    const identity = stats.isFile() ? `\0file ${stats.dev} ${stats.ino}` : `\0descriptor ${fd}`;
     const sink =
       this.#sinks.get(identity) ??
       new DescriptorSink(fd, (attempt) => retry(this.#loop, attempt), this.#eventsFor(target));

@@ -30,6 +30,8 @@ export function explainSetupFailure(error: unknown): Cause {
 /** The system says ENOENT or EACCES for many different mistakes. This finds out which one it was. */
 export function explainLaunchFailure(program: Program, error: unknown): Cause {
   const code = codeOf(error);
+  // One that `explained` has made is about our own preparations.
+  if ((error as Error).cause !== undefined) return explainSetupFailure(error);
   if (error instanceof UnusableProgram)
     return explainCwd(program.cwd) ?? { ...notStarted(error.message, code), program: 'unusable' };
   if (code === 'E2BIG') {
@@ -94,13 +96,8 @@ function explainMissing(program: Program, code: string): Cause {
 }
 
 function localHint(program: Program): string {
-  try {
-    const PATH = withLocalBins('', program.cwd);
-    const candidates = host().commands.candidates({ ...program, env: { inherits: false, changes: { PATH } } });
-    const [local] = existing(candidates, program.cwd);
-    return local ? `, but it is at ${local.location}. Set preferLocal: true to run it from there` : '';
-  } catch {
-    // The current folder has been removed.
-    return '';
-  }
+  const PATH = withLocalBins('', program.cwd);
+  const candidates = host().commands.candidates({ ...program, env: { inherits: false, changes: { PATH } } });
+  const [local] = existing(candidates, program.cwd);
+  return local ? `, but it is at ${local.location}. Set preferLocal: true to run it from there` : '';
 }

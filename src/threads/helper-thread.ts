@@ -1,8 +1,8 @@
 import type { Worker } from 'node:worker_threads';
 import { requireSpareDescriptors } from '../base/descriptors.js';
-import { codedError, explained, ignore } from '../base/errors.js';
+import { codedError, codeOf, explained, ignore } from '../base/errors.js';
 import { IdleWatch } from '../base/idle.js';
-import { workerThreads } from '../base/node.js';
+import { fs, isNode, workerThreads } from '../base/node.js';
 import type { Order } from './serve-jobs.js';
 
 export interface ThreadJob<Message> {
@@ -62,6 +62,7 @@ export class HelperThread<Task, Message> {
 function startWorker(source: string, isServing: Int32Array): Worker {
   try {
     requireSpareDescriptors();
+    requireCurrentFolder();
     // No flags, so that the caller's preloads and loaders do not run again; no stdio, so that none is piped to ours.
     const options = { eval: true, workerData: isServing, execArgv: [], stdout: true, stderr: true };
     const worker = new workerThreads.Worker(source, { ...options, env: { ...process.env, NODE_OPTIONS: '' } });
@@ -70,6 +71,15 @@ function startWorker(source: string, isServing: Int32Array): Worker {
     return worker;
   } catch (error) {
     throw explained('cannot start a helper thread', error);
+  }
+}
+
+/** In a folder that has been removed, Node's worker fails as it starts, and tells of that only by an event. */
+function requireCurrentFolder(): void {
+  try {
+    if (isNode) fs.realpathSync.native('.');
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') throw codedError('the current folder has been removed', 'ENOENT');
   }
 }
 

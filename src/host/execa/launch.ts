@@ -5,7 +5,7 @@ import { lazy } from '../../base/lazy.js';
 import { childProcess, path, realProcess } from '../../base/node.js';
 import type { Loop } from '../../base/waiting.js';
 import { intercept } from '../../bundled/child-process.js';
-import { INHERITED_CWD } from '../../bundled/cross-spawn.js';
+import { startingIn } from '../../bundled/cross-spawn.js';
 import type { Child, LaunchEvents, LaunchRequest } from '../launcher.js';
 import { spawnOptionsOf } from './spawn.js';
 
@@ -31,8 +31,7 @@ export function launchWithExeca(request: LaunchRequest, _loop: Loop, events: Lau
 
 function callExeca(request: LaunchRequest): ChildProcess {
   const { file, args, cwd } = request;
-  // A hidden command would have no console, and so get no Ctrl-C.
-  const options = { ...spawnOptionsOf(request), ...(cwd ? {} : INHERITED_CWD), ...PASSIVE, windowsHide: false };
+  const options = { ...spawnOptionsOf(request), ...startingIn(cwd), ...PASSIVE };
   // execa puts `/q` first for cmd.exe, as `resolve` has done already.
   const addsSwitch = realProcess.platform === 'win32' && path.basename(file, '.exe') === 'cmd';
   const subprocess = execaPackage().execa(file, args.slice(addsSwitch ? 1 : 0), options as Options);

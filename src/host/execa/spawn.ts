@@ -11,9 +11,9 @@ export function spawnChild(request: LaunchRequest): ChildProcess {
 
 /** execa knows these by the same names. */
 export function spawnOptionsOf(request: LaunchRequest): SpawnOptions {
-  const { cwd, env, detached, argv0, isVerbatim } = request;
-  const stdio = stdioOf(request);
-  return { cwd, env: listVariables(env, exactKey), stdio, detached, argv0, windowsVerbatimArguments: isVerbatim };
+  const { cwd, env, detached, argv0, isVerbatim, isHidden = false } = request;
+  const forWindows = { windowsVerbatimArguments: isVerbatim, windowsHide: isHidden };
+  return { cwd, env: listVariables(env, exactKey), stdio: stdioOf(request), detached, argv0, ...forWindows };
 }
 
 function stdioOf({ stdio, passFds = [], awaitsEndOfStdin }: LaunchRequest): Endpoint[] {

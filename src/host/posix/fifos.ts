@@ -3,6 +3,7 @@ import { isOutOfDescriptors } from '../../base/errors.js';
 import { fs, os, path } from '../../base/node.js';
 import { denoAllows } from '../deno-permissions.js';
 import type { PipeUse, SystemPipe } from '../host.js';
+import { absolutePath } from '../lookup.js';
 import { openAll } from '../open-all.js';
 import { runUtility } from '../utility.js';
 
@@ -25,7 +26,7 @@ export function openFifos(uses: PipeUse[], equip?: Equip): SystemPipe[] | undefi
 
 function withFifoNames(count: number, open: (names: string[]) => SystemPipe[]): SystemPipe[] {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'capture-exec-'));
-  const names = Array.from({ length: count }, (_, index) => path.resolve(folder, String(index)));
+  const names = Array.from({ length: count }, (_, index) => absolutePath(path.join(folder, String(index))));
   try {
     runUtility('mkfifo', names);
     return open(names);

@@ -18,7 +18,8 @@ export const windowsCommands: CommandRules = {
   resolve(request: LaunchRequest): LaunchRequest {
     const found = findFile(request);
     if (found === undefined) throw codedError('not on PATH', 'ENOENT');
-    return requestFor(found, request, MOST_INTERPRETERS);
+    // Node's `detached` would take it out of libuv's job, and let its children open windows.
+    return requestFor(found, { ...request, detached: false, isHidden: request.detached ?? false }, MOST_INTERPRETERS);
   },
   quote: quoteForPrompt,
 };
