@@ -91,6 +91,7 @@ test.each(WORKS)(
     });
     expect([judged.exits.code, judged['gets SIGTERM'].signal]).toEqual([3, 'SIGTERM']);
     expect(judged.throws.stderr).toContain('its own error');
+    expect(Object.values(judged).filter(({ signal }) => signal === 'SIGKILL')).toEqual([]);
 
     const cells = fates.flatMap((fate) => (isCapture ? ['auto'] : launchers).map((launcher) => ({ fate, launcher })));
     const moments = fc.sample(fc.noBias(fc.record({ delayMs: fc.nat(120), isBrief: fc.boolean() })), {

@@ -32,8 +32,10 @@ function fail() {
   throw new Error('its own error');
 }
 
-function hoard() {
-  for (const kept = []; ; ) kept.push(new Array(1000).fill(0));
+/** In steps: from Node 22 on, a worker that runs out of memory in a tight loop may spin for ever. */
+function hoard(kept = []) {
+  for (let count = 0; count < 200; count += 1) kept.push(new Array(1000).fill(0));
+  setImmediate(hoard, kept);
 }
 
 const FATES = {
