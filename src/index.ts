@@ -4,7 +4,13 @@ export type { StreamName, Warning } from './base/vocabulary.js';
 export { capture, uncaptured } from './capture/capture.js';
 export type { CapturedOutput, CaptureResult, CaughtResult } from './capture/types.js';
 export { captureMain } from './capture-main/capture-main.js';
-export type { CommandWithDefaults, Runner, RunnerWithDefaults, WrappedCommand } from './defaults/types.js';
+export type {
+  CommandWithDefaults,
+  Runner,
+  RunnerWithDefaults,
+  RunnerWithLines,
+  WrappedCommand,
+} from './defaults/types.js';
 export { withDefaults, wrapCommand } from './defaults/with-defaults.js';
 export {
   captureExec,
@@ -26,6 +32,7 @@ export type {
   ScreenOptions,
   SizeOptions,
   StartOptions,
+  StreamLinesOptions,
   StreamOptions,
   SyncExecOptions,
   TeeTarget,
@@ -41,5 +48,6 @@ export type {
   StageResult,
 } from './result/types.js';
 export { startExec } from './running/start-exec.js';
+export { streamLines } from './running/stream-lines.js';
 export type { OutputLine, RunningCommand, StartedCommand, StreamingCommand } from './running/types.js';
 export { assertExit } from './testing/assert-exit.js';

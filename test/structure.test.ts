@@ -66,6 +66,6 @@ test('no folder has more than 15 files', () => {
 
 test('the public surface is exactly this', () => {
   expect(Object.keys(library).sort().join(' ')).toBe(
-    'ExecError assertExit capture captureExec captureExecCombined captureExecSync captureMain capturePipeline qxx qxy startExec startTerminal uncaptured withDefaults wrapCommand',
+    'ExecError assertExit capture captureExec captureExecCombined captureExecSync captureMain capturePipeline qxx qxy startExec startTerminal streamLines uncaptured withDefaults wrapCommand',
   );
 });

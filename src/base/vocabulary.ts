@@ -14,6 +14,9 @@ export interface Warning {
   message: string;
 }
 
+/** Under this key, and not enumerable, a `truncated` warning has both halves for the messages of any copy of the library. */
+export const CUT: unique symbol = Symbol.for('capture-exec.cut.v1');
+
 /** A path, a descriptor or a stream. */
 export type TeeDestination = string | number | Writable;
 
@@ -47,7 +50,7 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
   frameSize: TerminalSize | undefined;
   secrets: readonly string[];
   maxBuffer: number;
-  overflow: 'fail' | 'truncate';
+  overflow: 'fail' | 'truncate' | 'elide';
 }
 
 export interface TerminalSize {

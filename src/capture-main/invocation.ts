@@ -98,7 +98,8 @@ export class Invocation {
   #openSession(): Session {
     const session = new Session(this.#plan, this.#faults);
     this.#session = session;
-    this.#undos.push(() => session.stop());
+    // A program that ends by itself has completed its output before this.
+    this.#undos.push(() => session.stop(true));
     // It colours as Node's own would on these streams.
     const { Console } = realProcess.getBuiltinModule('node:console');
     session.console = new Console({ stdout: process.stdout, stderr: process.stderr, ignoreErrors: false });

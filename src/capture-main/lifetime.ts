@@ -44,6 +44,7 @@ export function* runToItsEnd(main: () => unknown, life: Life): Steps<Ending> {
     yield* sequence.poll(() => !hasRequests() || now() >= deadline || life.isInterrupted());
     return {};
   }
+  program.isGivenUp = !hasSettled || leftRunning !== undefined;
   program.exit(hasSettled ? undefined : currentExitCode() || UNSETTLED_AWAIT);
   if (leftRunning === undefined) return { wasWaitingForInput: !hasSettled };
   // It did not ask to exit, so what is left of it may still print.

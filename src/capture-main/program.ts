@@ -25,6 +25,8 @@ export class Program implements Guest {
   readonly parent: Guest | undefined;
   isOver = false;
   isSilenced = false;
+  /** We have stopped waiting for it, and make it exit. */
+  isGivenUp = false;
   /** Set once it has begun to exit. */
   ending: Exit | undefined;
   /** Set before any of its code runs. */
@@ -115,7 +117,7 @@ export class Program implements Guest {
 
   #end(ending: Exit): void {
     this.ending = ending;
-    this.parts?.session.mute();
+    this.parts?.session.mute(ending.signal !== null || this.isGivenUp);
     this.isSilenced = true;
     this.parts?.onExited();
   }

@@ -57,11 +57,11 @@ export class Session implements Frame {
   }
 
   /** Completes the output, and drops whatever is written from now on. */
-  mute(): void {
+  mute(isCutOff: boolean): void {
     rescueFrames(this.#scope, this);
     for (const batch of this.#batches) batch.flush();
     this.#descriptors?.inOrder(ignore);
-    this.#outside(() => this.#output.end());
+    this.#outside(() => this.#output.end(isCutOff));
   }
 
   /** Resolves once the writes to descriptors that the function began have arrived. */
@@ -70,7 +70,7 @@ export class Session implements Frame {
   }
 
   rescue(): void {
-    this.stop();
+    this.stop(true);
     for (const stream of this.#output.streams) {
       const bytes = stream.unseen();
       const target = route(this.parent, stream.name);
@@ -83,13 +83,13 @@ export class Session implements Frame {
   }
 
   /** Gives the streams back, and sends the last output on its way. Stopping twice is harmless. */
-  stop(): void {
+  stop(isCutOff = false): void {
     if (!this.active) return;
     this.active = false;
     try {
       for (const batch of this.#batches) batch.flush();
       this.#descriptors?.close();
-      this.#outside(() => this.#output.end());
+      this.#outside(() => this.#output.end(isCutOff));
     } finally {
       leaveScope(this.#scope, this);
     }

@@ -1,9 +1,10 @@
 import type { Readable } from 'node:stream';
 import type { Cancel } from '../base/clock.js';
-import { fs } from '../base/node.js';
+import { fs, os } from '../base/node.js';
 import { type Attempt, type Loop, retry } from '../base/waiting.js';
 import type { PipeUse, TempFile } from '../host/host.js';
 import { host } from '../host/index.js';
+import { findLackOfRoom } from '../host/temp-file.js';
 import { type Adopt, type Channel, type Demands, DescriptorChannel } from './channel.js';
 import { DescriptorSource, type Source, type SourceEvents } from './source.js';
 
@@ -26,6 +27,7 @@ class FileChannel extends DescriptorChannel<TempFile> {
 /** Follows a temp file as it grows. */
 class FileSource extends DescriptorSource {
   readonly #file: TempFile;
+  readonly #folder = os.tmpdir();
   #position = 0;
   #sizeAtExit: number | undefined;
 
@@ -42,8 +44,15 @@ class FileSource extends DescriptorSource {
   override commandExited(): void {
     if (this.ended) return;
     this.#sizeAtExit = this.#size();
+    this.#checkRoom();
     this.owesOutput = true;
     this.deliver(1);
+  }
+
+  override close(): void {
+    // Descendants have written since.
+    if (!this.ended && this.#position > (this.#sizeAtExit ?? Infinity)) this.#checkRoom();
+    super.close();
   }
 
   protected read(into: Buffer): number | undefined {
@@ -62,6 +71,11 @@ class FileSource extends DescriptorSource {
 
   protected watch(attempt: Attempt): Cancel {
     return retry(this.loop, attempt);
+  }
+
+  #checkRoom(): void {
+    const lack = findLackOfRoom(this.#folder);
+    if (lack) this.events.onLoss(lack);
   }
 
   #size(): number {

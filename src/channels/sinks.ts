@@ -12,6 +12,8 @@ export interface Sink {
   /** The writer should wait for `onProgress`. */
   readonly full: boolean;
   readonly flushed: boolean;
+  /** For one that masks secrets itself: the bytes have ended before their writer had finished. */
+  cutOff?(): void;
   /** Stops writing. What it wrote to stays open. */
   release(): void;
 }

@@ -8,6 +8,8 @@ export interface SourceEvents {
   /** It has ended, or no longer owes output. */
   onChange(): void;
   onError(error: unknown): void;
+  /** The command's writes may have failed. Reading goes on. */
+  onLoss(error: unknown): void;
 }
 
 /** Our end of a channel that a command writes to. It starts paused. */

@@ -7,6 +7,7 @@ import type {
   OutputOf,
   PipelineStage,
   StartOptions,
+  StreamLinesOptions,
   StreamOptions,
   SyncExecOptions,
   TerminalOptions,
@@ -63,7 +64,7 @@ export interface CommandWithDefaults<D extends Encoding = 'utf8'> extends Wrappe
   start<E extends Encoding = D>(...call: WrappedCall<StartOptions<E>>): Promise<StartedCommand<OutputOf<E>>>;
 }
 
-/** What `withDefaults` gives. */
+/** What `withDefaults` gives, without `streamLines`. */
 export interface RunnerWithDefaults<D extends Encoding = 'utf8'> extends Runner<D> {
   startExec<E extends Encoding = D>(
     ...call: CallWith<StreamOptions<E> & { stdin: 'pipe' }>
@@ -74,4 +75,10 @@ export interface RunnerWithDefaults<D extends Encoding = 'utf8'> extends Runner<
   startTerminal<E extends Encoding = D>(...call: ExecCall<TerminalOptions<E>>): Promise<StartedTerminal<OutputOf<E>>>;
   wrapCommand<E extends Encoding = D>(...call: ExecCall<ExecOptions<E>>): CommandWithDefaults<E>;
   withDefaults<E extends Encoding = D>(options: ExecOptions<E>): RunnerWithDefaults<E>;
+}
+
+/** What `withDefaults` gives. */
+export interface RunnerWithLines<D extends Encoding = 'utf8'> extends RunnerWithDefaults<D> {
+  streamLines(...call: ExecCall<StreamLinesOptions>): AsyncIterableIterator<string>;
+  withDefaults<E extends Encoding = D>(options: ExecOptions<E>): RunnerWithLines<E>;
 }

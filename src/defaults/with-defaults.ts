@@ -4,21 +4,38 @@ import { runCommand, runCommandBlocking, runPipeline } from '../exec/run-to-end.
 import { startOnTerminal } from '../interactive/start-terminal.js';
 import { addDefaults, applyDefaults, type Defaults, terminalDefaults } from '../options/defaults.js';
 import { refuseTemplate } from '../options/misuse.js';
-import { type ExecPlan, joinArguments, planCombined, planExec, planStage, splitCall } from '../options/plan-exec.js';
+import {
+  type ExecPlan,
+  joinArguments,
+  planCombined,
+  planExec,
+  planLines,
+  planStage,
+  splitCall,
+} from '../options/plan-exec.js';
 import { planPipeline } from '../options/plan-pipeline.js';
 import { planTerminal } from '../options/plan-terminal.js';
-import { COMBINED_RULES, EXEC_RULES, type Rules, START_RULES, SYNC_RULES, TERMINAL_RULES } from '../options/rules.js';
+import {
+  COMBINED_RULES,
+  EXEC_RULES,
+  LINES_RULES,
+  type Rules,
+  START_RULES,
+  SYNC_RULES,
+  TERMINAL_RULES,
+} from '../options/rules.js';
 import { hasSecrets, omit } from '../options/shapes.js';
 import type { Encoding, ExecCall, ExecOptions } from '../options/types.js';
 import { startCommand } from '../running/start-exec.js';
-import type { CommandWithDefaults, Runner, RunnerWithDefaults } from './types.js';
+import { linesOf } from '../running/stream-lines.js';
+import type { CommandWithDefaults, RunnerWithLines } from './types.js';
 
 /**
  * Gives every function that starts a command, with these options under those of each call. `env` merges, `redact` adds
  * up, and a call's `input`, `inputFile` or `stdin` replaces whichever of them is the default.
  */
-export function withDefaults<E extends Encoding = 'utf8'>(options: ExecOptions<E>): RunnerWithDefaults<E> {
-  return calledFrom(callSiteOf(withDefaults), () => runnerWith(addLayer(options))) as RunnerWithDefaults<E>;
+export function withDefaults<E extends Encoding = 'utf8'>(options: ExecOptions<E>): RunnerWithLines<E> {
+  return calledFrom(callSiteOf(withDefaults), () => runnerWith(addLayer(options))) as RunnerWithLines<E>;
 }
 
 /** Gives a function that runs `command` with `args` before its own, and that has `.sync` and `.start`. */
@@ -42,9 +59,9 @@ type Call = (...call: unknown[]) => unknown;
 /** What a function does with its arguments. Only one that outlives its call needs the site. */
 type Operation = (call: readonly unknown[], site: CallSite) => unknown;
 
-/** The types are declared in `Runner`; in here, calls are only passed on. */
-function runnerWith(layer: Layer): Record<keyof Runner, Call> {
-  const { separate, combined, blocking, pipeline, start, terminal } = operationsWith(layer);
+/** The types are declared in `RunnerWithLines`; in here, calls are only passed on. */
+function runnerWith(layer: Layer): Record<keyof RunnerWithLines, Call> {
+  const { separate, combined, blocking, pipeline, start, terminal, lines } = operationsWith(layer);
   const captureExec = asyncCall(separate);
   const captureExecCombined = asyncCall(combined);
   return {
@@ -56,6 +73,7 @@ function runnerWith(layer: Layer): Record<keyof Runner, Call> {
     capturePipeline: asyncCall(pipeline),
     startExec: asyncCall(start),
     startTerminal: asyncCall(terminal),
+    streamLines: syncCall(lines),
     wrapCommand: syncCall((call) => wrap(call, layer)),
     withDefaults: syncCall(([options]) => runnerWith(addLayer(options, layer))),
   };
@@ -80,7 +98,7 @@ function wrap(call: readonly unknown[], under?: Layer): Call & Record<'sync' | '
   });
 }
 
-type OperationName = 'separate' | 'combined' | 'blocking' | 'pipeline' | 'start' | 'terminal';
+type OperationName = 'separate' | 'combined' | 'blocking' | 'pipeline' | 'start' | 'terminal' | 'lines';
 
 function operationsWith({ options: defaults, tees }: Layer): Record<OperationName, Operation> {
   /** Plans a call whose options lie over the defaults. */
@@ -115,6 +133,8 @@ function operationsWith({ options: defaults, tees }: Layer): Record<OperationNam
     start: (call, site) => startCommand(over(call, START_RULES, planExec), site),
     terminal: (call, site) =>
       startOnTerminal(over(call, TERMINAL_RULES, planTerminal, terminalDefaults(defaults)), site),
+    lines: (call, site) =>
+      linesOf(() => over(call, LINES_RULES, planLines, omit(defaults, ['stdout', 'throwOnFailure'])), site),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
-import { ignore, isThenable } from '../base/errors.js';
-import { util } from '../base/node.js';
+import { explained, ignore, isDiskFull, isThenable } from '../base/errors.js';
+import { os, util } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import type { Inlet } from '../channels/channel.js';
 import type { Sink } from '../channels/sinks.js';
@@ -32,8 +32,10 @@ export class InputFeeder {
     this.#channel = channel;
     this.#loop = loop;
     this.#onFailure = onFailure;
-    // The only error that a write can meet is a command that has stopped reading, which is its right.
-    this.#sink = channel.open({ onProgress: () => loop.soon(() => this.feed()), onError: () => this.close() });
+    // Unless the channel is a temp file, a write fails only for a command that has stopped reading, which is its right.
+    const onError = (error: unknown): void =>
+      isDiskFull(error) ? this.#fail(explained(`the temp folder ${os.tmpdir()} is full`, error)) : this.close();
+    this.#sink = channel.open({ onProgress: () => loop.soon(() => this.feed()), onError });
   }
 
   feed(): void {

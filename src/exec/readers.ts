@@ -1,14 +1,9 @@
 import { now } from '../base/clock.js';
-import type { Source } from '../channels/source.js';
+import type { Source, SourceEvents } from '../channels/source.js';
 import type { Child } from '../host/launcher.js';
 import type { Output } from '../output/output.js';
 import type { StreamOutput } from '../output/stream-output.js';
 import type { Wiring } from './wiring.js';
-
-export interface ReaderEvents {
-  onChange(): void;
-  onError(error: unknown): void;
-}
 
 /** Carries a run's output from its channels to its destinations, no faster than those take it. */
 export class Readers {
@@ -23,7 +18,7 @@ export class Readers {
     this.#output = output;
   }
 
-  connect(wiring: Wiring, children: Child[], { onChange, onError }: ReaderEvents): void {
+  connect(wiring: Wiring, children: Child[], events: Omit<SourceEvents, 'onData'>): void {
     for (const stream of this.#output.streams) {
       const onData = (bytes: Buffer): void => {
         this.#hasData = true;
@@ -31,7 +26,7 @@ export class Readers {
         stream.write(bytes);
         this.adjustFlow();
       };
-      for (const source of wiring.connectOutput(stream.name, children, { onChange, onError, onData })) {
+      for (const source of wiring.connectOutput(stream.name, children, { ...events, onData })) {
         this.#all.push({ source, stream });
       }
     }

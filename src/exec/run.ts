@@ -114,7 +114,7 @@ export class Run {
     this.#readers.commandExited();
     yield* this.#drain();
     this.#faults.note(this.stages.fault);
-    this.#output.end();
+    this.#output.end(this.stages.wereCutShort || this.#faults.cause?.kind === 'io');
     yield* this.#flush();
     stopWatching();
     if (this.#stopper.mayHaveLeftDescendants) this.#output.warn('descendants-left', DESCENDANTS_LEFT);
@@ -170,6 +170,7 @@ export class Run {
     this.#readers.connect(this.#wiring, children, {
       onChange: () => this.#sequence.wake(),
       onError: (error) => this.#fail(ioFailure('could not be read from', error)),
+      onLoss: (error) => this.#faults.note(ioFailure('may have lost output', error)),
     });
     this.#readers.adjustFlow();
     this.#wiring.handOver();
@@ -266,7 +267,7 @@ export class Run {
     this.#stopper.stopWithCaller(loop, signal, () => {
       stopSweeping();
       this.#readers.sweep();
-      this.#output.end();
+      this.#output.end(this.stages.wereCutShort || !this.#readers.ended);
     });
   }
 }

@@ -66,6 +66,13 @@ export class Stages {
     return this.#launched.some(({ signalled }) => signalled);
   }
 
+  /** Whether any was signalled, by us or by anyone. The SIGPIPE that ends a pipeline's writer in the usual way is no such. */
+  get wereCutShort(): boolean {
+    const isKilled = ({ fault, signalled }: Stage): boolean =>
+      fault?.kind === 'signal' || (signalled ?? 'SIGPIPE') !== 'SIGPIPE';
+    return this.stopped || this.#launched.some(isKilled);
+  }
+
   /** Of the rightmost stage that failed. */
   get fault(): Cause | undefined {
     return this.#launched.findLast(({ fault }) => fault)?.fault;

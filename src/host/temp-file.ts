@@ -1,13 +1,13 @@
-import { type Descriptor, isFsMocked, openFile, type Pipe } from '../base/descriptors.js';
-import { explained } from '../base/errors.js';
+import { closePipe, type Descriptor, isFsMocked, openFile, type Pipe } from '../base/descriptors.js';
+import { explained, isDiskFull } from '../base/errors.js';
 import { fs, os, path } from '../base/node.js';
 import { uniqueId } from '../base/unique-id.js';
 import type { TempFile } from './host.js';
 
 /** Each end has a position of its own. The caller removes the file. */
-export function createTempFile(writeFlags: number): Pipe & { name: string } {
+export function createTempFile(writeFlags: number, folder: string = os.tmpdir()): Pipe & { name: string } {
   const { O_WRONLY, O_RDONLY, O_CREAT, O_EXCL } = fs.constants;
-  const name = path.join(os.tmpdir(), `capture-exec-${uniqueId()}`);
+  const name = path.join(folder, `capture-exec-${uniqueId()}`);
   let write: Descriptor | undefined;
   try {
     if (isFsMocked()) throw new Error('fs is mocked');
@@ -16,7 +16,7 @@ export function createTempFile(writeFlags: number): Pipe & { name: string } {
   } catch (error) {
     write?.close();
     if (write) fs.unlinkSync(name);
-    throw explained(`cannot create a temp file in ${os.tmpdir()}`, error);
+    throw explained(`cannot create a temp file in ${folder}`, error);
   }
 }
 
@@ -25,4 +25,22 @@ export function openUnnamedFile(writeFlags: number): TempFile {
   const { name, read, write } = createTempFile(writeFlags);
   fs.unlinkSync(name);
   return { read, write, hasWriters: () => false };
+}
+
+/** Smaller files may fit inside the file system's own records. */
+const BLOCK_SIZE = 4096;
+
+/** Tries a write, since only the writer learns of one that fails. `statfs` would not show a quota. */
+export function findLackOfRoom(folder: string): Error | undefined {
+  let probe: ReturnType<typeof createTempFile> | undefined;
+  try {
+    probe = createTempFile(0, folder);
+    fs.writeSync(probe.write.fd, Buffer.alloc(BLOCK_SIZE));
+    return undefined;
+  } catch (error) {
+    return isDiskFull(error) ? explained(`the temp folder ${folder} is full`, error) : undefined;
+  } finally {
+    closePipe(probe ?? {});
+    if (probe) fs.rmSync(probe.name, { force: true });
+  }
 }

@@ -68,6 +68,10 @@ export class Screen implements Sink {
     }
   }
 
+  cutOff(): void {
+    this.#secrets?.cutOff();
+  }
+
   release(): void {}
 
   /** Calls back once all that has been written so far is drawn. */

@@ -45,11 +45,9 @@ export class SecretCells {
     this.#position += text.length;
     const undecidedFrom = this.#scanner.push(text);
     const spans = this.#scanner.spans.splice(0);
-    for (const [position, tag] of this.#undecided) {
-      // Of the spans that end in this chunk, only the first can have begun before it.
-      if (position >= (spans[0]?.[0] ?? Infinity)) this.#secretTags.add(tag);
-      if (position < undecidedFrom) this.#undecided.delete(position);
-    }
+    // Of the spans that end in this chunk, only the first can have begun before it.
+    this.#confirmFrom(spans[0]?.[0]);
+    for (const position of this.#undecided.keys()) if (position < undecidedFrom) this.#undecided.delete(position);
     const first = Math.min(spans[0]?.[0] ?? Infinity, undecidedFrom) - start;
     const from = ESCAPES.cutBefore(text, Math.max(first, 0));
     let next = 0;
@@ -65,6 +63,12 @@ export class SecretCells {
     return text.slice(0, from) + tagged;
   }
 
+  /** The output has ended before its writer had finished. */
+  cutOff(): void {
+    this.#scanner.cutOff();
+    this.#confirmFrom(this.#scanner.spans[0]?.[0]);
+  }
+
   /** For the text of the screen. It may have marks of the form `CSI n z`, with `n` from 0 to 8. */
   mask(text: string): string {
     const marked = text.replace(TAG, (tag) => (this.#secretTags.has(tag.codePointAt(0) as number) ? HIDDEN : ''));
@@ -72,6 +76,10 @@ export class SecretCells {
       .replaceAll(MASK + HIDDEN, MASK)
       .replace(HIDDEN_RUN, MASK)
       .replaceAll(HIDDEN, '');
+  }
+
+  #confirmFrom(start = Infinity): void {
+    for (const [position, tag] of this.#undecided) if (position >= start) this.#secretTags.add(tag);
   }
 
   /** They are used again in turn, long after the cell has gone. */

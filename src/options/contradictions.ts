@@ -34,6 +34,11 @@ function covers(some: TeeDestination[], others: TeeDestination[]): boolean {
   return others.every((other) => some.some((each) => each === other || isSameFile(each, other)));
 }
 
+export function requireText({ codec }: OutputPlan, user: string): void {
+  if (codec.form !== 'text')
+    throw contradiction('encoding', codec.form, user, 'it needs text, to find the ends of lines');
+}
+
 export function checkInherited(plan: OutputPlan): void {
   for (const name of STREAM_NAMES.filter((each) => plan[each].mode === 'inherit')) {
     const inherited = `"${name}: 'inherit'"`;

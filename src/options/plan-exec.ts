@@ -1,12 +1,12 @@
 import type { OutputPlan, TerminalSettings } from '../base/vocabulary.js';
 import { absolutePath } from '../host/lookup.js';
-import { contradiction, isSameFile, seesNoOutput } from './contradictions.js';
+import { contradiction, isSameFile, requireText, seesNoOutput } from './contradictions.js';
 import { isTemplateOfWords, refuseTemplate, wrongValue } from './misuse.js';
 import { onTerminal, planOutput } from './plan-output.js';
 import { planOutputTerminal } from './plan-output-terminal.js';
-import { COMBINED_RULES, EXEC_RULES, type Rules } from './rules.js';
+import { COMBINED_RULES, EXEC_RULES, LINES_RULES, type Rules } from './rules.js';
 import { A_PATH, hasSecrets, isCString, isPath, isRecord, toPath } from './shapes.js';
-import type { Encoding, StageOptions, StartOptions } from './types.js';
+import type { Encoding, StageOptions, StartOptions, StreamLinesOptions } from './types.js';
 import { validateOptions, validateValue } from './validate.js';
 
 type Options = StartOptions<Encoding>;
@@ -63,6 +63,17 @@ export function planExec(call: readonly unknown[], rules: Rules<Options>): ExecP
 export function planCombined(call: readonly unknown[]): ExecPlan {
   const { stage, options } = readCall<Options>(call, COMBINED_RULES);
   return planRun([stage], { ...options, merge: true });
+}
+
+export interface LinesPlan extends ExecPlan {
+  separator: string | undefined;
+}
+
+export function planLines(call: readonly unknown[]): LinesPlan {
+  const { stage, options } = readCall<StreamLinesOptions>(call, LINES_RULES);
+  const plan = planRun([stage], { ...options, stdout: 'pipe' } as unknown as Options);
+  requireText(plan.output, 'streamLines');
+  return { ...plan, separator: options.separator };
 }
 
 /** The arguments may be left out. */

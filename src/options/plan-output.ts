@@ -2,7 +2,7 @@ import type { Codec } from '../base/bytes.js';
 import { findCodec } from '../base/encodings.js';
 import type { OutputPlan, StreamName, StreamPlan, TeeDestination, TerminalSize } from '../base/vocabulary.js';
 import { absolutePath } from '../host/lookup.js';
-import { checkInherited, checkMerge } from './contradictions.js';
+import { checkInherited, checkMerge, requireText } from './contradictions.js';
 import { isPerStream } from './rules.js';
 import { isFileHandle, isPath, toList, toPath } from './shapes.js';
 import type { Encoding, OutputOptions, TeeTarget } from './types.js';
@@ -35,6 +35,7 @@ export function planOutput(options: Options): OutputPlan {
     overflow: options.overflow ?? 'fail',
   };
   checkInherited(plan);
+  if (plan.overflow === 'elide') requireText(plan, `"overflow: 'elide'"`);
   return plan;
 }
 

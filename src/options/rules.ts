@@ -25,6 +25,7 @@ import type {
   ScreenOptions,
   StageOptions,
   StartOptions,
+  StreamLinesOptions,
   TerminalOptions,
   WaitForOptions,
 } from './types.js';
@@ -123,7 +124,7 @@ const OUTPUT_RULES: Rules<OutputOptions> = {
     accepts: 'a whole number of bytes from 0, or Infinity',
     test: (value) => value === Infinity || (Number.isInteger(value) && (value as number) >= 0),
   },
-  overflow: oneOf('fail', 'truncate'),
+  overflow: oneOf('fail', 'truncate', 'elide'),
 };
 
 export const STAGE_RULES: Rules<StageOptions> = {
@@ -219,6 +220,12 @@ export const START_RULES: Rules<StartOptions> = {
   ...EXEC_RULES,
   stdin: hinting(oneOf('inherit', 'pipe'), NO_STDIN_HINT),
   stdout: hinting(oneOf('capture', 'inherit', 'discard', 'pipe'), TEE_HINT),
+};
+
+export const LINES_RULES: Rules<StreamLinesOptions> = {
+  ...omit(EXEC_RULES, ['stdout']),
+  throwOnFailure: hinting(oneOf(true), 'the loop always throws; allowedExitCodes says what a failure is'),
+  separator: { accepts: 'a non-empty string', test: (value) => typeof value === 'string' && value !== '' },
 };
 
 export const TERMINAL_RULES: Rules<TerminalOptions> = {

@@ -118,10 +118,11 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
   maxBuffer?: number | undefined;
   /**
    * Past `maxBuffer`, `'fail'` stops a command with a `max-buffer` failure, and makes `capture` throw a `RangeError`.
-   * `'truncate'` carries on, keeps the first and last half, and warns.
+   * `'truncate'` carries on, keeps the first and last half, and warns. `'elide'` also cuts at line ends, and puts the
+   * line `[... 123 bytes left out ...]` between the halves; it needs an `encoding` that gives text.
    * @default 'fail'
    */
-  overflow?: 'fail' | 'truncate' | undefined;
+  overflow?: 'fail' | 'truncate' | 'elide' | undefined;
 }
 
 /** The options that each stage of a pipeline may set for itself. */
@@ -280,6 +281,19 @@ export interface StreamOptions<E extends Encoding = TextEncoding> extends Omit<S
    * @default 'capture'
    */
   stdout: 'pipe';
+}
+
+export interface StreamLinesOptions extends Omit<ExecOptions, 'stdout' | 'throwOnFailure'> {
+  /**
+   * What ends a piece, such as `'\0'`. Only it is removed. A piece longer than `maxBuffer` is a `max-buffer` failure.
+   * @default LF or CRLF
+   */
+  separator?: string | undefined;
+  /**
+   * The loop always throws at a failure. `allowedExitCodes` says what one is.
+   * @default true
+   */
+  throwOnFailure?: true | undefined;
 }
 
 export interface SizeOptions {

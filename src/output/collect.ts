@@ -11,6 +11,8 @@ export interface Collected {
   head: Buffer;
   /** Empty unless the middle was dropped. */
   tail: Buffer;
+  /** The last two bytes before the tail, which show whether that begins a line. */
+  beforeTail: Buffer;
   /** How many bytes came in all. */
   total: number;
 }
@@ -21,7 +23,7 @@ export class Collector {
   readonly #tailSize: number;
   #buffer = NOTHING;
   #total = 0;
-
+  #beforeTail = NOTHING;
   readonly #onPassed: ((bytes: Buffer) => void) | undefined;
 
   /** `onPassed` gets, in order, all that comes before the tail, from the moment that there is too much. */
@@ -41,7 +43,7 @@ export class Collector {
       this.#makeRoom(this.#total + fitting);
       this.#buffer.set(bytes.subarray(0, fitting), this.#total);
     }
-    if (this.#onPassed && this.#tailSize > 0 && fitting < bytes.length) this.#pass(this.#onPassed, bytes, fitting);
+    if (this.#tailSize > 0 && fitting < bytes.length) this.#pass(bytes, fitting);
     // Past the limit, the second half is a ring.
     for (let from = Math.max(fitting, bytes.length - this.#tailSize); from < bytes.length; ) {
       from += bytes.copy(this.#buffer, this.#ringIndex(this.#total + from), from);
@@ -52,11 +54,11 @@ export class Collector {
   take(): Collected {
     const total = this.#total;
     const kept = this.#buffer.subarray(0, Math.min(total, this.#limit));
-    if (!this.overflowed || this.#tailSize === 0) return { head: kept, tail: NOTHING, total };
+    if (!this.overflowed || this.#tailSize === 0) return { head: kept, tail: NOTHING, beforeTail: NOTHING, total };
     const headSize = this.#limit - this.#tailSize;
     const oldest = this.#ringIndex(total);
     const tail = Buffer.concat([kept.subarray(oldest), kept.subarray(headSize, oldest)]);
-    return { head: kept.subarray(0, headSize), tail, total };
+    return { head: kept.subarray(0, headSize), tail, beforeTail: this.#beforeTail, total };
   }
 
   /** The position from which `slice` can give all that has come; `Infinity` once new bytes are no longer kept. */
@@ -73,7 +75,11 @@ export class Collector {
     return first.length === to - from ? first : Buffer.concat([first, this.slice(from + first.length, to)]);
   }
 
-  #pass(onPassed: (bytes: Buffer) => void, bytes: Buffer, fitting: number): void {
+  #pass(bytes: Buffer, fitting: number): void {
+    const onPassed = (passed: Buffer): void => {
+      this.#beforeTail = Buffer.concat([this.#beforeTail, passed.subarray(-2)]).subarray(-2);
+      this.#onPassed?.(passed);
+    };
     const stored = this.#total + fitting;
     const tailFrom = this.#total + bytes.length - this.#tailSize;
     onPassed(this.slice(this.overflowed ? stored - this.#tailSize : 0, Math.min(tailFrom, stored)));

@@ -47,7 +47,7 @@ export function createFilters(plan: OutputPlan, { tees, display }: Destinations)
   const shown = plan.stripsDisplay ? strippers() : [];
   const withinLine = label === undefined ? [] : [...lastStates(), keepToLine];
   const main = masking(plan.codec, secrets, strippers());
-  const codec = main ? { ...plan.codec, charset: filteredCharset(plan.codec.charset) } : plan.codec;
+  const codec = deliveredCodec(plan);
   return {
     main,
     codec,
@@ -55,6 +55,12 @@ export function createFilters(plan: OutputPlan, { tees, display }: Destinations)
     questions: display && plan.hidesQuestions ? questionFilter() : undefined,
     display: display && masking(plan.codec, secrets, [...shown, ...withinLine], labellers()),
   };
+}
+
+/** Of the bytes that the result, the tees and the outlet get. */
+export function deliveredCodec({ codec, secrets, frameSize, stripProgress, stripAnsi }: OutputPlan): Codec {
+  const isFiltered = secrets.length > 0 || frameSize || stripProgress || stripAnsi;
+  return isFiltered ? { ...codec, charset: filteredCharset(codec.charset) } : codec;
 }
 
 /** Masks secrets between other filters. By itself it needs no decoding, which is slow for output that is not text. */

@@ -71,7 +71,7 @@ export class LiveText {
 
   readonly #recall = (from: number, to: number): string | undefined => {
     const collector = this.#collector as Collector;
-    if (this.#plan.overflow === 'truncate' && from < collector.intactFrom) return undefined;
+    if (this.#plan.overflow !== 'fail' && from < collector.intactFrom) return undefined;
     return collector.slice(from, to).toString(this.#plan.codec.charset as BufferCharset);
   };
 }

@@ -57,12 +57,12 @@ export class Output {
 
   warnLeftOpen(stream: StreamName, advice: string): void {
     const message = `A background process still held ${stream}, and whatever it writes later is not captured. ${advice}`;
-    if (this.#warnings.some((each) => each.kind === 'output-left-open' && each.stream === stream)) return;
-    this.#warnings.push({ kind: 'output-left-open', stream, message });
+    if (!this.#isLeftOpen(stream)) this.#warnings.push({ kind: 'output-left-open', stream, message });
   }
 
-  end(): void {
-    for (const stream of this.streams) stream.end();
+  /** `isCutOff` says that the work did not end by itself, so that its output may stop in the middle of a secret. */
+  end(isCutOff: boolean): void {
+    for (const stream of this.streams) stream.end(isCutOff || this.#isLeftOpen(stream.name));
   }
 
   get flushed(): boolean {
@@ -80,5 +80,9 @@ export class Output {
     for (const stream of this.streams) result[stream.name] = stream.result(result.warnings);
     for (const warning of result.warnings) warning.message = conceal(warning.message, secrets);
     return result;
+  }
+
+  #isLeftOpen(stream: StreamName): boolean {
+    return this.#warnings.some((each) => each.kind === 'output-left-open' && each.stream === stream);
   }
 }

@@ -2,6 +2,7 @@ import type { Codec } from '../base/bytes.js';
 import { buffer } from '../base/node.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Collected } from './collect.js';
+import { cutAtLineEnds, withMark } from './elide.js';
 import { masking } from './filters.js';
 import { severedHead, unfinishedTail } from './text/characters.js';
 import { createDecoder } from './text/decode.js';
@@ -12,6 +13,8 @@ export interface Rendered<Value = string | Buffer> {
   value: Value;
   dropped: number;
   invalid: boolean;
+  /** What is on each side of the bytes that were dropped. */
+  halves?: { head: Value; tail: Value };
 }
 
 const COPY_BELOW = 32 * 1024 * 1024;
@@ -34,7 +37,7 @@ export function emptyResult({ form }: Codec): string | Buffer {
 export function render(collected: Collected, { charset, form }: Codec, plan: OutputPlan, atTail?: Decoder): Rendered {
   const { secrets, stripFinalNewline } = plan;
   if (form === 'text') {
-    const rendered = renderText(collected, charset, secrets, atTail);
+    const rendered = renderText(collected, charset, plan, atTail);
     const { value } = rendered;
     return stripFinalNewline
       ? { ...rendered, value: value.slice(0, value.length - finalNewline(value.slice(-2))) }
@@ -51,26 +54,25 @@ export function render(collected: Collected, { charset, form }: Codec, plan: Out
   // A modest result should not pin a large reservation.
   const isWasteful = bytes.length < COPY_BELOW && bytes.buffer.byteLength > Math.max(2 * bytes.length, Buffer.poolSize);
   const value = form !== 'buffer' ? bytes.toString(form) : isWasteful ? Buffer.from(bytes) : bytes;
-  return { value, dropped: total - head.length - tail.length, invalid: false };
+  return { value, dropped: total - head.length - tail.length, invalid: false, halves: { head, tail } };
 }
 
-function renderText(
-  { head, tail, total }: Collected,
-  charset: string,
-  secrets: readonly string[],
-  atTail?: Decoder,
-): Rendered<string> {
+function renderText(collected: Collected, charset: string, plan: OutputPlan, atTail?: Decoder): Rendered<string> {
   const decoder = createDecoder(charset);
-  if (head.length === total) {
-    const value = total === 0 ? '' : decoder.push(head) + decoder.end();
+  if (collected.head.length === collected.total) {
+    const value = collected.total === 0 ? '' : decoder.push(collected.head) + decoder.end();
     return { value, dropped: 0, invalid: decoder.invalid };
   }
+  const elides = plan.overflow === 'elide';
+  const { head, tail, total } = elides ? cutAtLineEnds(collected, charset, atTail) : collected;
   // A cut must not leave half a character on either side.
   const start = head.subarray(0, head.length - unfinishedTail(head, charset));
   const end = atTail ? tail : tail.subarray(severedHead(tail, total - tail.length, charset));
   const endDecoder = atTail ?? createDecoder(charset);
-  const value = redactText(decoder.push(start) + endDecoder.push(end) + endDecoder.end(), secrets);
-  return { value, dropped: total - start.length - end.length, invalid: decoder.invalid || endDecoder.invalid };
+  const halves = { head: decoder.push(start), tail: endDecoder.push(end) + endDecoder.end() };
+  const dropped = total - start.length - end.length;
+  const joined = elides ? withMark(halves.head, dropped, halves.tail) : halves.head + halves.tail;
+  return { value: redactText(joined, plan.secrets), dropped, invalid: decoder.invalid || endDecoder.invalid, halves };
 }
 
 function finalNewline(lastTwo: string): number {

@@ -1,7 +1,8 @@
 import { type Codec, NOTHING } from '../base/bytes.js';
-import type { OutputPlan, StreamName, Warning } from '../base/vocabulary.js';
+import { CUT, type OutputPlan, type StreamName, type Warning } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { Collector } from './collect.js';
+import { ROOM_FOR_MARK } from './elide.js';
 import type { OutputEvents } from './events.js';
 import { createFilters, type Destinations, type Filters } from './filters.js';
 import { LiveText } from './live-text.js';
@@ -44,8 +45,8 @@ export class StreamOutput {
     this.#tees = tees;
     this.#filters = createFilters(plan, destinations);
     this.#codec = this.#filters.codec;
-    this.#limit = Math.min(plan.maxBuffer, largestResult(codec));
-    const truncates = plan.overflow === 'truncate';
+    this.#limit = Math.min(plan.maxBuffer, largestResult(codec) - (plan.overflow === 'elide' ? ROOM_FOR_MARK : 0));
+    const truncates = plan.overflow !== 'fail';
     const atTail =
       truncates && codec.form === 'text' && hidesBoundaries(this.#codec.charset)
         ? createDecoder(this.#codec.charset)
@@ -91,13 +92,14 @@ export class StreamOutput {
   }
 
   /** Lets go of what the filters and the line splitter held back. Ending twice is harmless. */
-  end(): void {
+  end(isCutOff: boolean): void {
     if (this.#ended) return;
     this.#ended = true;
     const filters = this.#filters;
+    if (isCutOff) this.#tap?.cutOff?.();
     if (filters.questions) this.#filterAndShow(filters.questions.end());
-    if (filters.display) this.#show(filters.display.end());
-    if (filters.main) this.#deliver(filters.main.end());
+    if (filters.display) this.#show(filters.display.end(isCutOff));
+    if (filters.main) this.#deliver(filters.main.end(isCutOff));
     if (filters.tee) this.#copy(filters.tee.end());
     this.#live?.end();
   }
@@ -105,19 +107,21 @@ export class StreamOutput {
   /** The kept bytes, if they have gone nowhere else. */
   unseen(): Buffer {
     if (this.sinks.length > 0 || this.#collector === undefined) return NOTHING;
+    if (this.#plan.overflow === 'elide' && this.#collector.overflowed) return Buffer.from(this.result([]));
     const { head, tail } = this.#collector.take();
     return tail.length === 0 ? head : Buffer.concat([head, tail]);
   }
 
   /** The result field. Adds to `warnings`. */
   result(warnings: Warning[]): string | Buffer {
-    const collected = this.#collector?.take() ?? { head: NOTHING, tail: NOTHING, total: 0 };
-    const { value, dropped, invalid } = render(collected, this.#codec, this.#plan, this.#atTail);
+    const collected = this.#collector?.take() ?? { head: NOTHING, tail: NOTHING, beforeTail: NOTHING, total: 0 };
+    const { value, dropped, invalid, halves } = render(collected, this.#codec, this.#plan, this.#atTail);
     const stream = this.name;
     if (dropped > 0) {
-      const part = this.#plan.overflow === 'truncate' ? 'middle' : 'end';
+      const part = this.#plan.overflow === 'fail' ? 'end' : 'middle';
       const message = `${dropped} bytes were dropped from the ${part} of ${stream}, which passed ${this.#describeLimit()}`;
-      warnings.push({ kind: 'truncated', stream, message });
+      const cut = { ...halves, size: `${collected.total} bytes` };
+      warnings.push(Object.defineProperty({ kind: 'truncated', stream, message } as const, CUT, { value: cut }));
     }
     if (this.#codec.form === 'text' && (invalid || this.#filters.main?.invalid || this.#live?.invalid)) {
       const message =

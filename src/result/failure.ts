@@ -2,7 +2,7 @@ import { TEMPLATE_HINT } from '../options/misuse.js';
 import type { ExecPlan } from '../options/plan-exec.js';
 import { conceal } from '../output/conceal.js';
 import type { Cause } from './cause.js';
-import { formatMessage, shortenCommand } from './message.js';
+import { formatMessage, printedIn, shortenCommand } from './message.js';
 import type { Outcome } from './outcome.js';
 import { quoteCommand } from './quote.js';
 import type { Failure } from './types.js';
@@ -28,6 +28,6 @@ export function describeFailure(
   const mayHaveBuffered = wasSilent && (kind === 'timeout' || kind === 'idle-timeout') && plan.channel === 'pipe';
   const mayLackWords = kind === 'exit-code' && plan.stages[0]?.hasTemplate;
   const hint = mayHaveBuffered ? BUFFERING_HINT : mayLackWords ? `. ${TEMPLATE_HINT}` : '';
-  const message = formatMessage(`${subject} ${description}${elapsed}${hint}`, output, secrets);
+  const message = formatMessage(`${subject} ${description}${elapsed}${hint}`, printedIn(output), secrets);
   return { kind, message, ...(code === undefined ? {} : { code: conceal(code, secrets) }) };
 }

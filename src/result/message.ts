@@ -1,4 +1,4 @@
-import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
+import { CUT, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
 import { conceal } from '../output/conceal.js';
 import { ProgressStripper } from '../output/drawing/progress.js';
 
@@ -8,7 +8,15 @@ export interface LongText {
   slice(start: number, end?: number): string;
 }
 
-type Printed = Record<StreamName, LongText | Buffer>;
+/** A stream of which a part between these two is no longer known. */
+export interface Cut {
+  head: LongText | Buffer;
+  tail: LongText | Buffer;
+  /** Of the whole, with its unit. */
+  size?: string;
+}
+
+type Printed = Record<StreamName, LongText | Buffer | Cut>;
 
 const COMMAND_CHARS = 400;
 const HEADLINE_CHARS = 1600;
@@ -26,11 +34,22 @@ const RUNNER_COMMAND = /^(\s*):(?=:)|#(?=#\w*\[)/g;
 
 /** One line that says what happened, then the start and the end of what each stream printed. */
 export function formatMessage(headline: string, printed: Printed, secrets: readonly string[] = []): string {
-  const sections = STREAM_NAMES.filter((name) => printed[name].length > 0).flatMap((name) => [
-    `${name}:`,
-    ...excerpt(printed[name], secrets).map((line) => `  ${defuse(line)}`),
-  ]);
+  const sections = STREAM_NAMES.flatMap((name) => {
+    const output = printed[name];
+    const lines =
+      'head' in Object(output) ? excerptOfCut(output as Cut, secrets) : excerpt(output as LongText, secrets);
+    return lines.length === 0 ? [] : [`${name}:`, ...lines.map((line) => `  ${defuse(line.toWellFormed())}`)];
+  });
   return conceal([formatLine(headline, secrets), ...sections].join('\n'), secrets);
+}
+
+/** A result's fields do not show where they were cut. A copy by JSON has lost that, and then nothing of them is shown. */
+export function printedIn(result: Record<StreamName, string | Buffer> & { warnings?: Warning[] }): Printed {
+  const printed = (name: StreamName): Printed[StreamName] => {
+    const warning = result.warnings?.find(({ kind, stream }) => kind === 'truncated' && stream === name);
+    return warning ? (Reflect.get(warning, CUT) ?? { head: '', tail: '' }) : result[name];
+  };
+  return { stdout: printed('stdout'), stderr: printed('stderr') };
 }
 
 /** A screen is small, and all of it matters. */
@@ -56,25 +75,45 @@ export function headlineOf(message: string): string {
 }
 
 function excerpt(output: LongText | Buffer, secrets: readonly string[]): string[] {
-  const part = (start: number, end?: number): string => {
-    const text = Buffer.isBuffer(output) ? output.subarray(start, end).toString() : output.slice(start, end);
-    return conceal(new ProgressStripper().push(withoutMiddle(text), true), secrets)
-      .replace(/\n$/, '')
-      .split('\n')
-      .map(escapeControls)
-      .join('\n');
-  };
-  // Only the ends are converted: the whole may be too long for a string.
-  const isWhole = output.length <= 2 * MARGIN;
-  const start = part(0, isWhole ? undefined : MARGIN);
-  const head = start.slice(0, HEAD.chars).split('\n').slice(0, HEAD.lines).join('\n');
-  const tail = (isWhole ? start : part(-MARGIN)).slice(-TAIL.chars).split('\n').slice(-TAIL.lines).join('\n');
-  if (isWhole && head.length + 1 + tail.length >= start.length) return start.split('\n');
+  if (output.length === 0) return [];
   const size = `${output.length} ${Buffer.isBuffer(output) ? 'bytes' : 'characters'}`;
-  // A line that is still being redrawn where the margin ends is not in its last state.
-  const isStale = !isWhole && head === start;
-  const finished = isStale ? head.split('\n').slice(0, -1) : head.split('\n');
-  return [...finished, `… (${size} in all) …`, ...tail.split('\n')].map((line) => line.toWellFormed());
+  // Only the ends are converted: the whole may be too long for a string.
+  if (output.length > 2 * MARGIN) return excerptOfCut({ head: output, tail: output, size }, secrets);
+  const all = shown(textOf(output, 0), secrets);
+  const isShort = headOf(all).length + 1 + tailOf(all).length >= all.length;
+  return (isShort ? all : [headOf(all), ellipsis(size), tailOf(all)].join('\n')).split('\n');
+}
+
+/** A line that the cut has broken is left out if there are others. It may also be one that was still being redrawn. */
+function excerptOfCut({ head, tail, size }: Cut, secrets: readonly string[]): string[] {
+  const start = textOf(head, 0, MARGIN);
+  const end = textOf(tail, -MARGIN);
+  const isStale = head.length > MARGIN && !start.includes('\n') && shown(start, secrets).length <= HEAD.chars;
+  const wholeStart = isStale ? '' : start.slice(0, start.lastIndexOf('\n') + 1) || start;
+  const wholeEnd = end.slice(end.indexOf('\n') + 1) || end;
+  const parts = [headOf(shown(wholeStart, secrets)), ellipsis(size), tailOf(shown(wholeEnd, secrets))];
+  return parts.filter(Boolean).join('\n').split('\n');
+}
+
+function textOf(output: LongText | Buffer, start: number, end?: number): string {
+  return Buffer.isBuffer(output) ? output.subarray(start, end).toString() : output.slice(start, end);
+}
+
+function shown(text: string, secrets: readonly string[]): string {
+  const lastStates = conceal(new ProgressStripper().push(withoutMiddle(text), true), secrets);
+  return lastStates.replace(/\n$/, '').split('\n').map(escapeControls).join('\n');
+}
+
+function headOf(text: string): string {
+  return text.slice(0, HEAD.chars).split('\n').slice(0, HEAD.lines).join('\n');
+}
+
+function tailOf(text: string): string {
+  return text.slice(-TAIL.chars).split('\n').slice(-TAIL.lines).join('\n');
+}
+
+function ellipsis(size: string | undefined): string {
+  return `… (${size ? `${size} in all` : 'truncated'}) …`;
 }
 
 /** Drawing can make a line far longer, so the lines that cannot be shown go first. Enough stay to need the ellipsis. */

@@ -9,7 +9,7 @@ import { PATTERN_OR_CHECK, SIGNAL_NAME } from '../options/rules.js';
 import type { WaitForOptions } from '../options/types.js';
 import { validateValue, validateWait } from '../options/validate.js';
 import { conceal, concealError } from '../output/conceal.js';
-import { describeExit } from '../result/cause.js';
+import { type Cause, describeExit } from '../result/cause.js';
 import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
 import type { Outcome } from '../result/outcome.js';
 import { type AnyResult, commandLine, settle, toResult } from '../result/result.js';
@@ -29,6 +29,8 @@ export interface Running {
   loop: Loop;
   /** As `handle.result` under `throwOnFailure`. */
   succeeded(): Promise<AnyResult>;
+  /** Stops the command, and rejects with this failure, even if it has ended well. */
+  failWith(cause: Cause): Promise<unknown>;
   /** Never rejects. */
   ended: Promise<AnyResult>;
   /** For waits. A promise would hold on to their callbacks, and so to their values, until the end. */
@@ -72,9 +74,14 @@ export async function startRunning(
     await new Promise<void>((onGone) => run.stop({ kind: 'aborted', description: 'was stopped' }, onGone));
     return settled(false);
   };
+  const failWith = async (cause: Cause): Promise<unknown> => {
+    await new Promise<void>((onGone) => run.stop({ ...cause, kind: 'aborted' }, onGone));
+    const failed = { ...(await outcome), cause };
+    return awaitedFrom(site, () => settle(plan, toResult(plan, failed), failed, true));
+  };
   const failedWait = async (why: 'timeout' | 'ended', timeout: number, wanted: Wanted): Promise<Error> => {
     const { headline, code } = describeFailedWait(plan, wanted, why === 'ended' ? await ended : timeout);
-    const printed = { stdout: transcript.view('stdout'), stderr: transcript.view('stderr') };
+    const printed = { stdout: transcript.printed('stdout'), stderr: transcript.printed('stderr') };
     return codedError(formatMessage(headline, printed, secrets), code);
   };
   const waitFor = async (pattern: string | RegExp | (() => unknown), options?: WaitForOptions): Promise<unknown> => {
@@ -107,7 +114,7 @@ export async function startRunning(
       await stop();
     },
   };
-  return { handle, run, loop, ended, whenEnded, succeeded: () => awaitedFrom(site, () => settled(true)) };
+  return { handle, run, loop, ended, whenEnded, failWith, succeeded: () => awaitedFrom(site, () => settled(true)) };
 }
 
 type Wanted = { verb: 'print' | 'show'; pattern: string | RegExp } | { verb: 'pass'; pattern?: undefined };

@@ -40,6 +40,11 @@ export class OutputStream implements Sink {
     return this.#queue.length > 0;
   }
 
+  /** The call has ended. */
+  get hasEnded(): boolean {
+    return this.#ending !== undefined;
+  }
+
   write(bytes: Uint8Array): void {
     if (this.readable.destroyed) return;
     this.#queue.push(Buffer.from(bytes));

@@ -1,5 +1,5 @@
 // What a pattern of `waitFor` is matched against.
-import { ESCAPES, indexAfterVisible, SEQUENCE } from '../output/text/escapes.js';
+import { ESCAPES, indexAfterVisible } from '../output/text/escapes.js';
 import { escapeRegExp } from '../output/text/secret-search.js';
 
 export interface Found {
@@ -11,6 +11,8 @@ export interface Found {
 /** Text that begins outside any sequence. */
 export interface Haystack {
   text: string;
+  /** The same without its sequences. */
+  visible: string;
   /** No match begins before this index. */
   from: number;
   /** It goes on from earlier text, so its first character is only there for `^` and `\b` to look at. */
@@ -41,16 +43,16 @@ export function toRegExp(pattern: string | RegExp, flags = ''): RegExp {
 }
 
 function readingsOf({ source }: RegExp, isString: boolean): Reading[] {
-  if (INTRODUCER.test(source.replaceAll('\\\\', ''))) return [asWritten, visible];
-  return [visible, ...(LEADING_BRACKET.test(source) ? [fromBracket] : []), ...(isString ? [inTitleOrLink] : [])];
+  if (INTRODUCER.test(source.replaceAll('\\\\', ''))) return [asWritten, asSeen];
+  return [asSeen, ...(LEADING_BRACKET.test(source) ? [fromBracket] : []), ...(isString ? [inTitleOrLink] : [])];
 }
 
 function asWritten({ text, from, isCut }: Haystack, pattern: RegExp): Found | undefined {
   return matchFrom(text, isCut ? Math.max(from, 1) : from, pattern);
 }
 
-function visible({ text, isCut }: Haystack, pattern: RegExp): Found | undefined {
-  const found = matchFrom(text.replace(SEQUENCE, ''), isCut ? 1 : 0, pattern);
+function asSeen({ text, visible, isCut }: Haystack, pattern: RegExp): Found | undefined {
+  const found = matchFrom(visible, isCut ? 1 : 0, pattern);
   return found && { match: found.match, end: indexAfterVisible(text, found.end) };
 }
 

@@ -23,20 +23,39 @@ export interface Hit {
   bookmark: Bookmark;
 }
 
+/** Takes the sequences out of a stream's text. The next wait mostly asks for the rest of the same, and pays only for the part between. */
+export class VisibleText {
+  #last = { end: 0, text: '', visible: '' };
+
+  /** `text` begins outside any sequence, and ends at `end` in the stream. */
+  of(text: string, end: number): string {
+    const last = this.#last;
+    const passed = last.text.length - text.length;
+    const visible =
+      end === last.end && passed >= 0
+        ? last.visible.slice(last.text.slice(0, passed).replace(SEQUENCE, '').length)
+        : text.replace(SEQUENCE, '');
+    this.#last = { end, text, visible };
+    return visible;
+  }
+}
+
 /** Looks for a pattern in text that keeps growing, without going over all of it again each time, or holding it. */
 export class Search {
   /** A match longer than the overlap may be hiding in the text; only `searchAll` would find it. */
   mayHaveMissed = false;
   readonly #start: Bookmark;
   readonly #recall: Recall;
+  readonly #visible: VisibleText;
   readonly #finder: (haystack: Haystack) => Found | undefined;
   readonly #overlap: number;
   /** Where, in the stream, the text ends that it has been given. */
   #end: number;
   #hasNoLongestMatch: boolean;
-  #recent = '';
+  #window = '';
 
-  constructor(pattern: string | RegExp, start: Bookmark, recall: Recall) {
+  constructor(pattern: string | RegExp, start: Bookmark, recall: Recall, visible: VisibleText) {
+    this.#visible = visible;
     this.#finder = finderOf(pattern);
     this.#hasNoLongestMatch = typeof pattern !== 'string';
     this.#overlap = OVERLAP + (typeof pattern === 'string' ? pattern.length : 0);
@@ -46,10 +65,11 @@ export class Search {
   }
 
   push({ text, offset }: Piece): Hit | undefined {
-    const window = this.#recent + text;
+    // No match may reach across text that is no longer kept.
+    const window = (offset === this.#end ? lastOf(this.#window, this.#overlap) : '') + text;
+    this.#window = window;
     this.#end = offset + text.length;
-    this.#recent = lastOf(window, this.#overlap);
-    this.#hasNoLongestMatch ||= text.search(SEQUENCE) !== -1;
+    this.#hasNoLongestMatch ||= this.#visible.of(window, this.#end).length < window.length;
     this.mayHaveMissed = this.#hasNoLongestMatch && this.#isCut(window);
     const hit = this.#find(window);
     if (hit === undefined || !this.#isCut(window)) return hit;
@@ -75,7 +95,13 @@ export class Search {
 
   #find(text: string): Hit | undefined {
     const offset = this.#end - text.length;
-    const found = this.#finder({ text, from: Math.max(this.#start.end - offset, 0), isCut: this.#isCut(text) });
+    const visible = this.#visible.of(text, this.#end);
+    const found = this.#finder({
+      text,
+      visible,
+      from: Math.max(this.#start.end - offset, 0),
+      isCut: this.#isCut(text),
+    });
     if (found === undefined) return undefined;
     const end = Math.max(offset + found.end, this.#start.end);
     return { match: found.match, bookmark: { end, readFrom: offset + ESCAPES.cutBefore(text, end - offset) } };

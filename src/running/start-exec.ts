@@ -6,7 +6,7 @@ import { type ExecPlan, planExec } from '../options/plan-exec.js';
 import { START_RULES } from '../options/rules.js';
 import type { Encoding, ExecCall, OutputOf, StartOptions, StreamOptions } from '../options/types.js';
 import type { ExecResult } from '../result/types.js';
-import { startRunning } from './handle.js';
+import { type Running, startRunning } from './handle.js';
 import { OutputStream } from './output-stream.js';
 import type { CallWith, PipedOptions, StartedCommand, StreamingCommand } from './types.js';
 
@@ -31,16 +31,14 @@ export async function startExec(...call: unknown[]): Promise<StartedCommand<stri
 export async function startCommand(given: ExecPlan, site: CallSite): Promise<StartedCommand<string | Buffer>> {
   const stdin = given.stdin.from === 'handle' ? new streams.PassThrough() : null;
   const plan: ExecPlan = stdin ? { ...given, stdin: { from: 'input', input: stdin } } : given;
-  const handle =
-    plan.output.stdout.mode === 'pipe' ? await startStreaming(plan, site) : (await startRunning(plan, site, {})).handle;
+  const isPiped = plan.output.stdout.mode === 'pipe';
+  const { handle } = await (isPiped ? startStreaming(plan, site, new OutputStream()) : startRunning(plan, site, {}));
   return { ...handle, stdin };
 }
 
-async function startStreaming(plan: ExecPlan, site: CallSite): Promise<StreamingCommand<string | Buffer, null>> {
-  const output = new OutputStream();
-  const { handle, run, succeeded } = await startRunning(plan, site, {
-    outlet: (onProgress) => Object.assign(output, { onProgress }),
-  });
+export async function startStreaming(plan: ExecPlan, site: CallSite, output: OutputStream): Promise<Running> {
+  const running = await startRunning(plan, site, { outlet: (onProgress) => Object.assign(output, { onProgress }) });
+  const { handle, run, succeeded } = running;
   output.onAbandoned = () =>
     run.stop({ kind: 'aborted', description: 'was stopped because its stdout was destroyed' }, ignore);
   const ended = succeeded().then(
@@ -55,7 +53,7 @@ async function startStreaming(plan: ExecPlan, site: CallSite): Promise<Streaming
     output.expectFailure();
     return handle.stop().finally(() => ended.then(() => output.dropIfUnread()));
   };
-  return {
+  const streaming: StreamingCommand<string | Buffer, null> = {
     ...handle,
     stdout: output.readable,
     stop,
@@ -63,4 +61,5 @@ async function startStreaming(plan: ExecPlan, site: CallSite): Promise<Streaming
       await stop();
     },
   };
+  return { ...running, handle: streaming };
 }

@@ -1,7 +1,7 @@
 import type { Cancel } from '../base/clock.js';
 import { type OutputPlan, STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import type { KeptText } from '../output/events.js';
-import type { LongText } from '../result/message.js';
+import type { Cut, LongText } from '../result/message.js';
 
 /** Some text of one stream. */
 export interface Piece {
@@ -19,6 +19,8 @@ interface Entry {
   order: number;
   offset: number;
   length: number;
+  /** Of the same stream. A reader follows these, and so keeps what the transcript has dropped. */
+  next?: Entry;
 }
 
 interface History {
@@ -48,6 +50,8 @@ export class Transcript {
   readonly #readers = new Set<WeakRef<Reader>>();
   readonly #listeners = new Set<() => void>();
   #latest: Entry | undefined;
+  /** One wait after another reads the same entry. */
+  #lastRead: { entry: Entry; text: string } | undefined;
 
   constructor(plan: OutputPlan) {
     const history = (stream: StreamName): History => {
@@ -70,6 +74,8 @@ export class Transcript {
         offset,
         length: text.length,
       };
+      const previous = history.entries.at(-1);
+      if (previous) previous.next = this.#latest;
       history.entries.push(this.#latest);
     }
     prune(history);
@@ -94,13 +100,10 @@ export class Transcript {
 
   /** Reads from the oldest text still kept at or after each offset, and misses nothing that comes later. */
   read(offsets: Record<StreamName, number>): Reader {
-    const backlog = STREAM_NAMES.flatMap((name) => this.#entriesAfter(name, offsets[name]));
+    const firsts = STREAM_NAMES.flatMap((name) => this.#entryAt(name, offsets[name]) ?? []);
     // Nothing may be joined to what the reader has now.
     this.#latest &&= { ...this.#latest, length: LARGEST_JOINED };
-    const reader = new Reader(
-      backlog.sort((a, b) => b.order - a.order),
-      offsets,
-    );
+    const reader = new Reader(firsts, this.#latest?.order ?? 0, offsets, (entry) => this.#textOf(entry));
     if (!this.ended) this.#readers.add(new WeakRef(reader));
     return reader;
   }
@@ -114,14 +117,41 @@ export class Transcript {
     return { length: end - origin, slice };
   }
 
-  between(stream: StreamName, from: number, to: number): string {
-    const within = this.#entriesAfter(stream, from).filter(({ offset }) => offset < to);
-    return within.map((entry) => textOf(entry).slice(Math.max(from - entry.offset, 0), to - entry.offset)).join('');
+  /** For a message, which must not take what is kept for all. */
+  printed(stream: StreamName): LongText | Cut {
+    const kept = this.view(stream);
+    const { end } = this.#histories[stream];
+    return kept.length === end ? kept : { head: '', tail: kept, size: `${end} characters` };
   }
 
-  #entriesAfter(stream: StreamName, offset: number): Entry[] {
+  between(stream: StreamName, from: number, to: number): string {
+    let text = '';
+    for (let entry = this.#entryAt(stream, from); entry && entry.offset < to; entry = entry.next) {
+      text += this.#textOf(entry).slice(Math.max(from - entry.offset, 0), to - entry.offset);
+    }
+    return text;
+  }
+
+  /** The first that is kept and ends after `offset`. */
+  #entryAt(stream: StreamName, offset: number): Entry | undefined {
     const { entries, first } = this.#histories[stream];
-    return entries.slice(Math.max(entries.findLastIndex((entry) => entry.offset + entry.length <= offset) + 1, first));
+    let low = first;
+    for (let high = entries.length; low < high; ) {
+      const middle = (low + high) >>> 1;
+      const entry = entries[middle] as Entry;
+      if (entry.offset + entry.length <= offset) low = middle + 1;
+      else high = middle;
+    }
+    return entries[low];
+  }
+
+  /** Empty if the result's bytes no longer have it. */
+  #textOf(entry: Entry): string {
+    const { source, length } = entry;
+    if (typeof source === 'string') return source;
+    if (this.#lastRead?.entry !== entry || this.#lastRead.text.length !== length)
+      this.#lastRead = { entry, text: source.recall(source.from, source.to) ?? '' };
+    return this.#lastRead.text;
   }
 
   #join(stream: StreamName, text: string, kept: KeptText | undefined): boolean {
@@ -143,14 +173,24 @@ export class Reader {
   isClosed = false;
   /** What has come since it began, oldest first. */
   readonly fresh: Piece[] = [];
-  /** Newest first, as both are taken from the end. */
-  readonly #backlog: Entry[];
+  /** The next entry of each stream, as far as they had come when it began. */
+  #backlog: Entry[];
+  readonly #lastOrder: number;
+  /** Newest first, as they are taken from the end. */
   #taken: Piece[] = [];
   readonly #offsets: Record<StreamName, number>;
+  readonly #textOf: (entry: Entry) => string;
 
-  constructor(backlog: Entry[], offsets: Record<StreamName, number>) {
-    this.#backlog = backlog;
+  constructor(
+    firsts: Entry[],
+    lastOrder: number,
+    offsets: Record<StreamName, number>,
+    textOf: (entry: Entry) => string,
+  ) {
+    this.#backlog = firsts;
+    this.#lastOrder = lastOrder;
     this.#offsets = { ...offsets };
+    this.#textOf = textOf;
   }
 
   get hasBacklog(): boolean {
@@ -158,18 +198,20 @@ export class Reader {
   }
 
   next(): Piece | undefined {
-    const entry = this.#backlog.pop();
+    const entry = this.#backlog.sort((a, b) => b.order - a.order).pop();
     if (entry) {
+      if (entry.next && entry.next.order <= this.#lastOrder) this.#backlog.push(entry.next);
       const offset = Math.max(entry.offset, this.#offsets[entry.stream]);
-      return { stream: entry.stream, text: textOf(entry).slice(offset - entry.offset), offset };
+      return { stream: entry.stream, text: this.#textOf(entry).slice(offset - entry.offset), offset };
     }
     if (this.#taken.length === 0) this.#taken = this.fresh.splice(0).reverse();
     return this.#taken.pop();
   }
-}
 
-function textOf({ source }: Entry): string {
-  return typeof source === 'string' ? source : (source.recall(source.from, source.to) ?? '');
+  close(): void {
+    this.isClosed = true;
+    this.#backlog = [];
+  }
 }
 
 function prune(history: History): void {

@@ -1,7 +1,7 @@
 import { type Cancel, now } from '../base/clock.js';
 import { STREAM_NAMES, type StreamName } from '../base/vocabulary.js';
 import { inSlices, type Loop } from '../base/waiting.js';
-import { type Bookmark, type Hit, Search } from './search.js';
+import { type Bookmark, type Hit, Search, VisibleText } from './search.js';
 import type { Transcript } from './transcript.js';
 
 export type WaitResult = RegExpExecArray | 'timeout' | 'ended';
@@ -20,6 +20,7 @@ export class Waiter {
   readonly #transcript: Transcript;
   readonly #loop: Loop;
   readonly #resumeAt: Record<StreamName, Bookmark> = { stdout: BEGINNING, stderr: BEGINNING };
+  readonly #visible = { stdout: new VisibleText(), stderr: new VisibleText() };
 
   constructor(transcript: Transcript, loop: Loop) {
     this.#transcript = transcript;
@@ -32,14 +33,19 @@ export class Waiter {
     let isSearching = false;
     let isLate = false;
     const searchOf = (stream: StreamName): Search =>
-      new Search(pattern, this.#resumeAt[stream], (from, to) => this.#transcript.between(stream, from, to));
+      new Search(
+        pattern,
+        this.#resumeAt[stream],
+        (from, to) => this.#transcript.between(stream, from, to),
+        this.#visible[stream],
+      );
     const searches = { stdout: searchOf('stdout'), stderr: searchOf('stderr') };
     let cancelFullSearch: Cancel | undefined;
     let fullSearchMs = 0;
 
     return new Promise((resolve) => {
       const finish = (result: WaitResult): true => {
-        reader.isClosed = true;
+        reader.close();
         unsubscribe();
         cancelTimeout();
         cancelFullSearch?.();

@@ -3,7 +3,7 @@ import { validateExpectedCodes } from '../options/exit-codes.js';
 import { wrongValue } from '../options/misuse.js';
 import { isRecord } from '../options/shapes.js';
 import { describeExit } from '../result/cause.js';
-import { formatMessage, headlineOf, shortenCommand } from '../result/message.js';
+import { formatLine, formatMessage, headlineOf, printedIn, shortenCommand } from '../result/message.js';
 import type { ExecResult } from '../result/types.js';
 
 type Result = ExecResult<string | Buffer>;
@@ -39,10 +39,11 @@ function verdict(result: Result, pass: boolean, expectation: string): Verdict {
       : headline.startsWith(`${command} `)
         ? `it${headline.slice(command.length)}`
         : headline;
-    return formatMessage(
-      `Expected ${command} ${pass ? 'not ' : ''}to ${expectation}, but ${actual}${uncountedCode(result)}`,
-      result,
-    );
+    const claim = `Expected ${command} ${pass ? 'not ' : ''}to ${expectation}, but ${actual}${uncountedCode(result)}`;
+    // An overflow that is the failure has no warning to say where the output was cut, but its own message shows that.
+    if (result.failure?.kind === 'max-buffer')
+      return result.failure.message.replace(/^.*/, () => formatLine(claim, []));
+    return formatMessage(claim, printedIn(result));
   };
   return { pass, message };
 }

@@ -55,7 +55,7 @@ export const anyBytes = fc.oneof(
 );
 
 /** Sends bytes through the real output code, in chunks of the given sizes, and returns what each destination got. */
-export function through(bytes, options, sizes = [Infinity], planned = {}) {
+export function through(bytes, options, sizes = [Infinity], planned = {}, isCutOff = false) {
   const [tee, display, lines, warnings] = [[], [], [], []];
   const sink = (chunks) => ({ write: (chunk) => chunks.push(Buffer.from(chunk)) });
   const plan = { ...planOutput({ ...options, onLine: (line) => lines.push(line) }), ...planned };
@@ -72,6 +72,6 @@ export function through(bytes, options, sizes = [Infinity], planned = {}) {
     // As the next read would.
     chunk.fill(0x21);
   }
-  output.end();
+  output.end(isCutOff);
   return { value: output.result(warnings), warnings, lines, tee: Buffer.concat(tee), display: Buffer.concat(display) };
 }

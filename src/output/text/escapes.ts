@@ -88,9 +88,11 @@ export function withoutUnfinished(text: string): string {
 /** The index in `text` just past the first `count` characters that are not part of a sequence. */
 export function indexAfterVisible(text: string, count: number): number {
   let index = count;
-  for (const sequence of text.matchAll(SEQUENCE)) {
-    if (sequence.index >= index) break;
-    index += sequence[0].length;
+  for (let at = 0; ; ) {
+    const gap = text.slice(at, index).search(SEQUENCE);
+    if (gap === -1) return index;
+    const start = at + gap;
+    at = ESCAPES.endOf(text, start);
+    index += at - start;
   }
-  return index;
 }

@@ -5,7 +5,8 @@ import { encodeLosslessly, LosslessUtf8Decoder, Utf8ByteDecoder } from './lossle
 
 /** Changes text as it arrives. It may hold some back, until the `last` push. */
 export interface TextFilter {
-  push(text: string, last: boolean): string;
+  /** `isCutOff` comes with `last`, and says that the writer had not finished. */
+  push(text: string, last: boolean, isCutOff?: boolean): string;
 }
 
 /** In place of a character set: UTF-8, for filters that take each byte as a character. */
@@ -37,12 +38,12 @@ export class ByteFilter {
     return this.#apply(this.#decoder.push(bytes), false);
   }
 
-  end(): Buffer {
-    return this.#apply(this.#decoder.end(), true);
+  end(isCutOff = false): Buffer {
+    return this.#apply(this.#decoder.end(), true, isCutOff);
   }
 
-  #apply(decoded: string, last: boolean): Buffer {
-    const text = this.#filters.reduce((each, filter) => filter.push(each, last), decoded);
+  #apply(decoded: string, last: boolean, isCutOff = false): Buffer {
+    const text = this.#filters.reduce((each, filter) => filter.push(each, last, isCutOff), decoded);
     return this.#charset === 'utf8' ? encodeLosslessly(text) : Buffer.from(text, this.#charset);
   }
 }

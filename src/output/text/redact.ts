@@ -4,6 +4,9 @@ import type { Unit } from './secret-search.js';
 
 export const MASK = '***';
 
+/** What a decoder makes of a character that was cut in two. It must not hide that a secret had begun before it. */
+const HALF_CHARACTER = /[\ud800-\udfff\ufffd]{1,3}$/u;
+
 /** What stands for a secret. `goesOn` says that it overlaps one that has been masked, and this is its rest. */
 type Mask = (secret: string, goesOn: boolean) => string;
 
@@ -24,8 +27,9 @@ export class Redactor implements TextFilter {
     this.#mask = mask;
   }
 
-  push(chunk: string, last: boolean): string {
-    const undecided = this.#scanner.push(chunk);
+  push(chunk: string, last: boolean, isCutOff = false): string {
+    const undecided = this.#scanner.push(isCutOff ? chunk.replace(HALF_CHARACTER, '') : chunk);
+    if (isCutOff) this.#scanner.cutOff();
     this.#held += chunk;
     return this.#release(last ? this.#heldFrom + this.#held.length : undecided);
   }

@@ -2,6 +2,9 @@ import { LONGEST_SEQUENCE } from './escapes.js';
 import { LEAD, type SecretSearch, searchFor, type Unit } from './secret-search.js';
 import { START } from './word-finder.js';
 
+/** Fewer characters of a secret's beginning tell little, and are too often the end of innocent text. */
+const SHORTEST_PART = 4;
+
 export type Span = [start: number, end: number];
 
 /**
@@ -12,6 +15,7 @@ export class SecretScanner {
   /** In order, with overlapping ones joined. The caller takes out those that it has dealt with. */
   readonly spans: Span[] = [];
   readonly #search: SecretSearch;
+  readonly #unit: Unit;
   /** An escape sequence that the last chunk left unfinished. */
   #opening = '';
   /** The automaton's state over all characters, and over the visible ones. */
@@ -24,6 +28,7 @@ export class SecretScanner {
 
   constructor(secrets: readonly string[], unit: Unit) {
     this.#search = searchFor(secrets, unit);
+    this.#unit = unit;
     this.#origins = new Float64Array(this.#search.finder.longest + 1);
   }
 
@@ -34,6 +39,19 @@ export class SecretScanner {
     this.#end += chunk.length;
     const openVisible = finder.openAt(this.#visible);
     return Math.min(this.#end - finder.openAt(this.#raw), openVisible > 0 ? this.#originOf(openVisible) : this.#end);
+  }
+
+  /** For a text that will not go on: the beginning of a secret at its end becomes a span, unless it is very short. */
+  cutOff(): void {
+    const { finder } = this.#search;
+    const isTelling = (state: number): boolean => {
+      const beginning = finder.beginningAt(state);
+      return (
+        [...(this.#unit === 'byte' ? Buffer.from(beginning, 'latin1').toString() : beginning)].length >= SHORTEST_PART
+      );
+    };
+    if (isTelling(this.#visible)) this.#addSpan(this.#originOf(finder.openAt(this.#visible)), this.#originOf(1) + 1);
+    if (isTelling(this.#raw)) this.#addSpan(this.#end - finder.openAt(this.#raw), this.#end);
   }
 
   #scan(chunk: string, chunkOffset: number): void {
@@ -76,8 +94,9 @@ export class SecretScanner {
   }
 
   #addSpan(start: number, end: number): void {
+    const to = Math.max(end, this.spans.at(-1)?.[1] ?? 0);
     let from = start;
     while ((this.spans.at(-1)?.[1] ?? 0) > from) from = Math.min(from, (this.spans.pop() as Span)[0]);
-    this.spans.push([from, end]);
+    this.spans.push([from, to]);
   }
 }

@@ -5,6 +5,8 @@ export const START = 0;
 export class WordFinder {
   /** For each state, how many characters lead to it. */
   readonly #depth = [0];
+  /** A word that begins with them. */
+  readonly #word = [''];
   /** The longest word that ends here. */
   readonly #found = [0];
   /** How many of the last characters could still grow into a word. */
@@ -23,6 +25,7 @@ export class WordFinder {
     for (let at = 0; growing.length > 0; at += 1) {
       for (const each of growing) {
         each.state = this.#extend(each.state, each.word.charCodeAt(at));
+        this.#word[each.state] = each.word;
         if (each.word.length === at + 1) this.#found[each.state] = at + 1;
       }
       growing = growing.filter(({ word }) => word.length > at + 1);
@@ -47,6 +50,12 @@ export class WordFinder {
 
   openAt(state: number): number {
     return this.#open[state] as number;
+  }
+
+  /** The last characters themselves, as many as `openAt` counts. */
+  beginningAt(state: number): string {
+    const open = this.openAt(state);
+    return open === 0 ? '' : (this.#word[state] as string).slice(0, this.#depth[state]).slice(-open);
   }
 
   #follow(state: number, code: number): number | undefined {
