@@ -5,10 +5,12 @@ import {
   captureExec,
   captureMain,
   type Runner,
+  type RunnerWithDefaults,
   type RunningCommand,
   type RunningTerminal,
   startExec,
   startTerminal,
+  streamLines,
   type WrappedCommand,
   withDefaults,
   wrapCommand,
@@ -74,3 +76,14 @@ expectAssignable<Runner['startExec']>(async () => standIn as never);
 expectAssignable<Runner>(text);
 expectAssignable<WrappedCommand>(git);
 expectAssignable<RunningTerminal>(editor);
+
+expectType<AsyncIterableIterator<string>>(
+  streamLines('git', ['ls-files', '-z'], { separator: '\0', newSession: true }),
+);
+expectType<AsyncIterableIterator<string>>(text.withDefaults({ overflow: 'elide' }).streamLines('ls', { merge: true }));
+expectError(streamLines('ls', { encoding: 'buffer' }));
+expectError(streamLines('ls', { stdout: 'inherit' }));
+// What a user wrote before there was streamLines.
+declare const olderRunner: Pick<RunnerWithDefaults, keyof Runner>;
+expectAssignable<RunnerWithDefaults>(olderRunner);
+expectAssignable<RunnerWithDefaults>(text);
