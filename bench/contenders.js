@@ -129,6 +129,17 @@ export const lineIterators = {
   readline: lines.child_process,
 };
 
+export const streamedLines = {
+  'capture-exec': iterating(async () => (await import('capture-exec')).streamLines),
+  readline: lines.child_process,
+};
+
+export const slowLoops = {
+  'capture-exec': async () => (await import('capture-exec')).streamLines,
+  execa: async () => (await import('execa')).execa({ buffer: false, reject: false }),
+  'an idle process': async () => () => ({ [Symbol.iterator]: () => ({ next: () => ({ value: 'y' }) }) }),
+};
+
 export const streams = {
   async 'capture-exec'() {
     const { startExec } = await import('capture-exec');

@@ -303,6 +303,27 @@ export const works = {
     contenders: contenders.lineIterators,
     measure: (run) => countLines(run, 2_000_000, 12_888_896),
   },
+  streamLines: {
+    title: 'the same by streamLines',
+    contenders: contenders.streamedLines,
+    measure: (run) => countLines(run, 2_000_000, 12_888_896),
+  },
+  slowLoop: {
+    title: 'a loop over yes for 6 s, which pauses 1 ms at every 1,000th line (see the memory)',
+    contenders: contenders.slowLoops,
+    async measure(linesOf) {
+      const began = performance.now();
+      let count = 0;
+      for await (const line of linesOf('yes', [], { timeout: 7000 })) {
+        check(line === 'y');
+        if (++count % 1000 > 0) continue;
+        await new Promise((resolve) => setTimeout(resolve, 1));
+        if (performance.now() - began > 6000) break;
+      }
+      return performance.now() - began;
+    },
+    rounds: 3,
+  },
   longLine: {
     title: 'one 100 MB line, against a quarter of it',
     contenders: { 'capture-exec': oneLine(100 * MB), '25 MB line': oneLine(25 * MB) },
@@ -317,6 +338,19 @@ export const works = {
         const line = `yes "\x1b[32mcompiling\x1b[39m one more file" | head -c ${size}; echo "port \x1b[1m80"`;
         const running = await startExec('sh', ['-c', line]);
         check((await running.waitFor(/port (\d+)\n/))[1] === '80');
+      });
+    },
+  },
+  backlog: {
+    title: 'a waitFor for each of 40,000 lines that have come, against a quarter as many',
+    contenders: { 'capture-exec': async () => 40_000, '10,000': async () => 10_000 },
+    async measure(count) {
+      const { startExec } = await import('capture-exec');
+      const running = await startExec('seq', ['-f', 'request %g served in time', String(count)]);
+      await running.result;
+      return time(async () => {
+        for (let line = 1; line <= count; line += 1)
+          check((await running.waitFor(/request (\d+) served/))[1] === String(line));
       });
     },
   },

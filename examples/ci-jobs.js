@@ -1,9 +1,11 @@
 // Runs three jobs at once, with labels and one log. The first failure stops the others, and a summary follows.
 // Run it with: node examples/ci-jobs.js ci.log [the C file to check]
+import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { withDefaults } from 'capture-exec';
 
 const [log = 'ci.log', source = 'warns.c'] = process.argv.slice(2);
+rmSync(log, { force: true });
 const failFast = new AbortController();
 
 const { captureExec } = withDefaults({
@@ -11,6 +13,7 @@ const { captureExec } = withDefaults({
   merge: true,
   passThrough: true,
   tee: log,
+  teeMode: 'append',
   stripAnsi: true,
   timeout: 60_000,
   signal: failFast.signal,

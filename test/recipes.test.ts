@@ -5,7 +5,7 @@ import http from 'node:http';
 import path from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
-import { fromRoot, hasGcc, NODE, observe, read, scratch } from './support/index.js';
+import { fromRoot, gitRepository, hasGcc, NODE, observe, read, scratch } from './support/index.js';
 
 function project() {
   const folder = scratch();
@@ -15,11 +15,11 @@ function project() {
   return folder;
 }
 
-function follow(page, heading, { cwd = project(), env = {} } = {}) {
+function follow(page, heading, { cwd = project(), env = {}, args = [] } = {}) {
   const [, section] = read(fromRoot(`docs/${page}`)).split(`\n## ${heading}\n`);
   const [, source] = /^```ts\n(.*?)^```/ms.exec(section);
   fs.writeFileSync(path.join(cwd, 'recipe.mjs'), ts.transpile(source, { target: 'es2022', module: 'es2022' }));
-  return observe(NODE, ['recipe.mjs'], { cwd, env: { ...process.env, TMPDIR: cwd, ...env } }).ended;
+  return observe(NODE, ['recipe.mjs', ...args], { cwd, env: { ...process.env, TMPDIR: cwd, ...env } }).ended;
 }
 
 /** A project whose cli.js is a server. `answer` is the source of its request handler. */
@@ -83,4 +83,35 @@ test.skipIf(!hasGcc)('Many commands, four at a time', async () => {
 test('stdout and stderr, both apart and interleaved', async () => {
   const { stdout } = await follow('wrapping.md', 'stdout and stderr, both apart and interleaved');
   expect(JSON.parse(stdout)).toEqual({ stdout: 'one\nthree\n', stderr: 'two\n', all: 'one\ntwo\nthree\n' });
+});
+
+test('Jobs in parallel', async () => {
+  const cwd = project();
+  const names = ['setup', 'lint', 'test', 'build'];
+  const scripts = Object.fromEntries(names.map((name) => [name, `echo did ${name}`]));
+  fs.writeFileSync(path.join(cwd, 'package.json'), JSON.stringify({ scripts }));
+  fs.writeFileSync(path.join(cwd, 'ci.log'), '[old] did old\n');
+  expect(await follow('ci.md', 'Jobs in parallel', { cwd })).toMatchObject({ code: 0 });
+  expect(
+    read(path.join(cwd, 'ci.log'))
+      .match(/(?<=\] did )\w+/g)
+      .sort(),
+  ).toEqual(names.sort());
+});
+
+test('Run a command unattended', async () => {
+  const waitsForEver = { EDITOR: 'sleep 60 #', GIT_ASKPASS: '/bin/yes', SSH_ASKPASS: '/bin/yes' };
+  const run = async (...args) =>
+    (await follow('wrapping.md', 'Run a command unattended', { args, env: waitsForEver })).stdout;
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com'];
+  expect(await run('git', '-C', gitRepository(), ...identity, 'commit', '-a')).toMatch(/editor.*\[exit-code\]/s);
+
+  const server = http.createServer((_, response) => response.writeHead(401, { 'WWW-Authenticate': 'Basic' }).end());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const refused = await run('git', '-c', 'http.proxy=', 'ls-remote', `http://127.0.0.1:${server.address().port}/`);
+  await once(server.close(), 'close');
+  expect(refused).toMatch(/terminal prompts disabled.*\[exit-code\]/s);
+
+  const flood = await run('sh', '-c', 'trap "kill 0" EXIT; printf "\\033[1m"; seq 100000');
+  expect(flood).toMatch(/^1\n.*\n\[\.\.\. \d+ bytes left out \.\.\.\]\n.*\n100000\n\[signal\]/s);
 });

@@ -17,7 +17,10 @@ export interface RunningCommand<
   readonly result: Promise<ExecResult<Output>>;
   /** `null` without `stdin: 'pipe'`. */
   readonly stdin: Stdin;
-  /** Every line from the first, until the command ends. Leaving the loop leaves the command running. */
+  /**
+   * The lines of both streams, until the command ends. A loop that starts late misses what is no longer kept. It does not
+   * slow the command or throw at a failure, as `streamLines` does. Leaving the loop leaves the command running.
+   */
   lines(): AsyncIterableIterator<OutputLine>;
   /** The text that has come, as far as it is kept. */
   outputSoFar(): { stdout: string; stderr: string };
