@@ -134,7 +134,7 @@ function operationsWith({ options: defaults, tees }: Layer): Record<OperationNam
     terminal: (call, site) =>
       startOnTerminal(over(call, TERMINAL_RULES, planTerminal, terminalDefaults(defaults)), site),
     lines: (call, site) =>
-      linesOf(() => over(call, LINES_RULES, planLines, omit(defaults, ['stdout', 'throwOnFailure'])), site),
+      linesOf(over(call, LINES_RULES, planLines, omit(defaults, ['stdout', 'throwOnFailure'])), site),
   };
 }
 

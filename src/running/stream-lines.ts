@@ -18,28 +18,25 @@ const MOST_BYTES = 3;
  * slow loop slows it. If it fails, the loop throws an `ExecError` after the whole lines. Leaving the loop stops it.
  */
 export function streamLines(...call: ExecCall<StreamLinesOptions>): AsyncIterableIterator<string> {
-  return linesOf(() => planLines(call), callSiteOf(streamLines));
+  const site = callSiteOf(streamLines);
+  return calledFrom(site, () => linesOf(planLines(call), site));
 }
 
-/** Plans at once, so that arguments and paths mean what they mean at the call. A misuse is thrown by the loop. */
-export function linesOf(makePlan: () => LinesPlan, site: CallSite): AsyncIterableIterator<string> {
-  const planned = (async () => calledFrom(site, makePlan))();
-  planned.catch(ignore);
+export function linesOf(plan: LinesPlan, site: CallSite): AsyncIterableIterator<string> {
   const output = new OutputStream();
   const leaving = { hasLeft: false };
-  return oneByOne(readBatches(planned, output, site, leaving), () => {
+  return oneByOne(readBatches(plan, output, site, leaving), () => {
     leaving.hasLeft = true;
     output.readable.destroy();
   });
 }
 
 async function* readBatches(
-  planned: Promise<LinesPlan>,
+  plan: LinesPlan,
   output: OutputStream,
   site: CallSite,
   leaving: { hasLeft: boolean },
 ): AsyncGenerator<string[], void> {
-  const plan = await planned;
   const { handle, failWith } = await startStreaming(plan, site, output);
   try {
     if (!(yield* split(output.readable, plan))) {

@@ -161,9 +161,9 @@ test.each([
   [{ stdout: 'inherit' }, /Unknown option "stdout"/],
   [{ stdin: 'pipe' }, /"stdin"/],
   [{ throwOnFailure: false }, /always throws/],
-])('%j is a misuse', async (options, message) => {
-  const { error } = await collect(streamLines('true', options));
-  expect(error).toMatchObject({ code: 'ERR_INVALID_OPTION', message: expect.stringMatching(message) });
+])('%j is a misuse', (options, message) => {
+  const error = expect.objectContaining({ code: 'ERR_INVALID_OPTION', message: expect.stringMatching(message) });
+  expect(() => streamLines('true', options)).toThrow(error);
 });
 
 test('withDefaults has it, and leaves out the defaults that it does not take', async () => {
