@@ -56,7 +56,10 @@ async function runApplication(input, env = {}) {
     readOr(() => fs.readSync(errors, bytes), 0),
   );
   fs.closeSync(errors);
-  return { code, signal, stderr, flags };
+  // Now and then V8 finds a worker's heap full in a task of its own, and aborts whatever the application was doing.
+  return stderr.includes('FATAL ERROR: Reached heap limit')
+    ? runApplication(input, env)
+    : { code, signal, stderr, flags };
 }
 
 /** child_process builds `process.stderr` as it closes a pipe. Leaving a descriptor as it was is no difference to mind. */

@@ -19,7 +19,13 @@ export const textModules = {
   },
 };
 
-const SUBSTITUTES = { child_process: 'child-process', process: 'process', tty: 'tty', 'cross-spawn': 'cross-spawn' };
+const SUBSTITUTES = {
+  child_process: 'child-process',
+  process: 'process',
+  tty: 'tty',
+  util: 'util',
+  'cross-spawn': 'cross-spawn',
+};
 
 /** The bundled packages get Node's modules as our own code does, past any mock, or else a file of src/bundled. */
 export const packageImports = {

@@ -23,8 +23,22 @@ export const path = snapshot(realProcess.getBuiltinModule('node:path'));
 export const streams = snapshot(realProcess.getBuiltinModule('node:stream'));
 export const timers = snapshot(realProcess.getBuiltinModule('node:timers'));
 export const url = snapshot(realProcess.getBuiltinModule('node:url'));
-export const util = snapshot(realProcess.getBuiltinModule('node:util'));
 export const workerThreads = snapshot(realProcess.getBuiltinModule('node:worker_threads'));
+
+/** By name: from Node 22 on, even a look at the descriptor of `util.diff` loads it, and that builds `process.stderr`. */
+export const util = pick(realProcess.getBuiltinModule('node:util'), [
+  ...([
+    'aborted',
+    'callbackify',
+    'debuglog',
+    'format',
+    'getSystemErrorMap',
+    'inspect',
+    'parseArgs',
+    'promisify',
+  ] as const),
+  ...(['stripVTControlCharacters', 'TextDecoder', 'TextEncoder', 'transferableAbortController', 'types'] as const),
+]);
 
 export const isMainThread: boolean = workerThreads.isMainThread;
 
@@ -41,4 +55,14 @@ export const isNode: boolean = !isDeno && !isBun;
 function snapshot<Module extends object>(module: Module): Module {
   const values = Object.entries(Object.getOwnPropertyDescriptors(module)).filter(([, member]) => 'value' in member);
   return Object.create(module, Object.fromEntries(values));
+}
+
+export function pick<Whole extends object, Name extends keyof Whole>(
+  whole: Whole,
+  names: readonly Name[],
+): Pick<Whole, Name> {
+  return Object.fromEntries(names.filter((name) => name in whole).map((name) => [name, whole[name]])) as Pick<
+    Whole,
+    Name
+  >;
 }

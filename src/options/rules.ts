@@ -1,5 +1,5 @@
 import { findCodec } from '../base/encodings.js';
-import { util } from '../base/node.js';
+import { pick, util } from '../base/node.js';
 import { isSignalName } from '../base/signals.js';
 import { exitCodeRange, isExitCode } from './exit-codes.js';
 import {
@@ -14,7 +14,6 @@ import {
   isRecord,
   isWritable,
   omit,
-  pick,
   toList,
 } from './shapes.js';
 import type {

@@ -58,16 +58,6 @@ export function omit<Whole extends object, Name extends keyof Whole>(
   >;
 }
 
-export function pick<Whole extends object, Name extends keyof Whole>(
-  whole: Whole,
-  names: readonly Name[],
-): Pick<Whole, Name> {
-  return Object.fromEntries(names.filter((name) => name in whole).map((name) => [name, whole[name]])) as Pick<
-    Whole,
-    Name
-  >;
-}
-
 export function isBytes(value: unknown): value is Uint8Array {
   return util.types.isUint8Array(value);
 }
