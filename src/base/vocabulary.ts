@@ -47,7 +47,7 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
   stripAnsi: boolean;
   stripProgress: boolean;
   /** Under `stripFrames`, of the terminal that the output is drawn on. `resize` changes it. */
-  frameSize: TerminalSize | undefined;
+  frameSize: FrameSize | undefined;
   secrets: readonly string[];
   maxBuffer: number;
   overflow: 'fail' | 'truncate' | 'elide';
@@ -56,6 +56,11 @@ export interface OutputPlan extends Record<StreamName, StreamPlan> {
 export interface TerminalSize {
   columns: number;
   rows: number;
+}
+
+export interface FrameSize extends TerminalSize {
+  /** There is no terminal, so the program can only guess this size. */
+  isPipe?: true;
 }
 
 export interface TerminalSettings extends TerminalSize {

@@ -1,6 +1,7 @@
 import { now } from '../base/clock.js';
 import { fillClosedStdio } from '../base/descriptors.js';
 import { ignore, isUnsupported } from '../base/errors.js';
+import type { StreamName } from '../base/vocabulary.js';
 import { type Loop, retry } from '../base/waiting.js';
 import { chooseLauncher } from '../host/choose-launcher.js';
 import type { PseudoTerminal } from '../host/host.js';
@@ -90,6 +91,10 @@ export class Run {
 
   get terminal(): PseudoTerminal | undefined {
     return this.#wiring.interactiveTerminal;
+  }
+
+  heldText(stream: StreamName): string {
+    return this.#output.held(stream);
   }
 
   /** Ends the tree, even if the run is over. A command that has already exited by itself does not fail for it. */

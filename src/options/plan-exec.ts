@@ -109,7 +109,7 @@ export function planStage(command: unknown, args: unknown, options: StageOptions
 }
 
 export function planRun(stages: StagePlan[], options: Options): ExecPlan {
-  const output = planOutput(options);
+  const output = planOutput(options, { inherits: options.extendEnv ?? true, changes: stages.at(-1)?.env ?? {} });
   const { idleTimeout = Infinity } = options;
   if (idleTimeout !== Infinity && seesNoOutput(output)) {
     throw contradiction('idleTimeout', idleTimeout, 'inheriting all output', 'no output would ever be seen');

@@ -1,9 +1,17 @@
 import type { Codec } from '../base/bytes.js';
 import { findCodec } from '../base/encodings.js';
-import type { OutputPlan, StreamName, StreamPlan, TeeDestination, TerminalSize } from '../base/vocabulary.js';
+import type {
+  FrameSize,
+  OutputPlan,
+  StreamName,
+  StreamPlan,
+  TeeDestination,
+  TerminalSize,
+} from '../base/vocabulary.js';
+import { type Environment, exactKey, variableOf } from '../host/environment.js';
 import { absolutePath } from '../host/lookup.js';
 import { checkInherited, checkMerge, requireText } from './contradictions.js';
-import { isPerStream } from './rules.js';
+import { isPerStream, TERMINAL_LENGTH } from './rules.js';
 import { isFileHandle, isPath, toList, toPath } from './shapes.js';
 import type { Encoding, OutputOptions, TeeTarget } from './types.js';
 
@@ -14,7 +22,7 @@ export const DEFAULT_SIZE: TerminalSize = { columns: 80, rows: 24 };
 const DEFAULT_MAX_BUFFER = 256 * 1024 * 1024;
 
 /** Turns output options that passed their rules into a plan, or throws if they contradict each other. */
-export function planOutput(options: Options): OutputPlan {
+export function planOutput(options: Options, env: Environment = { inherits: true, changes: {} }): OutputPlan {
   const stdout = planStream(options, 'stdout');
   const stderr = planStream(options, 'stderr');
   if (options.merge) checkMerge(options, stdout, stderr);
@@ -29,7 +37,7 @@ export function planOutput(options: Options): OutputPlan {
     codec: findCodec(options.encoding ?? 'utf8') as Codec,
     stripAnsi: options.stripAnsi ?? false,
     stripProgress: options.stripProgress ?? false,
-    frameSize: options.stripFrames ? { ...DEFAULT_SIZE } : undefined,
+    frameSize: options.stripFrames ? sizeOnPipe(env) : undefined,
     secrets: copyOfSecrets(toList(options.redact)),
     maxBuffer: options.maxBuffer ?? DEFAULT_MAX_BUFFER,
     overflow: options.overflow ?? 'fail',
@@ -42,6 +50,19 @@ export function planOutput(options: Options): OutputPlan {
 /** For a command whose output is a terminal of ours. */
 export function onTerminal(plan: OutputPlan, { columns, rows }: TerminalSize): OutputPlan {
   return { ...plan, hidesQuestions: true, frameSize: plan.frameSize && { columns, rows } };
+}
+
+/** Programs such as Python's rich go by these variables when they have no terminal to ask. */
+function sizeOnPipe(env: Environment): FrameSize {
+  const lengthIn = (name: string): number | undefined => {
+    const length = Number(/^\d+$/.exec(variableOf(env, name, exactKey) ?? '')?.[0]);
+    return TERMINAL_LENGTH.test(length) ? length : undefined;
+  };
+  return {
+    columns: lengthIn('COLUMNS') ?? DEFAULT_SIZE.columns,
+    rows: lengthIn('LINES') ?? DEFAULT_SIZE.rows,
+    isPipe: true,
+  };
 }
 
 const copies = new WeakMap<readonly string[], readonly string[]>();

@@ -2,11 +2,11 @@ import { type Codec, filteredCharset } from '../base/bytes.js';
 import type { OutputPlan } from '../base/vocabulary.js';
 import type { Sink } from '../channels/sinks.js';
 import { conceal } from './conceal.js';
-import { FrameStripper } from './drawing/frames/frames.js';
-import { withPaddedMasks } from './drawing/frames/padded-masks.js';
+import { LineOrder } from './drawing/frames/line-order.js';
 import { keepToLine, Labeller } from './drawing/label.js';
 import { ProgressStripper } from './drawing/progress.js';
 import { QuestionRemover } from './drawing/questions.js';
+import { FrameFilter } from './frame-filter.js';
 import { ByteFilter, isFilteredAsUtf8, type TextFilter, UTF8_BYTES } from './text/filter.js';
 import { Redactor } from './text/redact.js';
 import { AnsiStripper } from './text/strip.js';
@@ -18,12 +18,14 @@ export interface Destinations {
   outlet?: Sink | undefined;
   /** Gets the bytes before any filter. */
   tap?: Sink | undefined;
+  /** Given if a destination takes the other stream too. */
+  order?: LineOrder | undefined;
 }
 
 /** The filters on one stream's way to its destinations. One that would change nothing is left out. */
 export interface Filters {
   /** Before the result, the callbacks and the tees. */
-  main: ByteFilter | undefined;
+  main: ByteFilter | FrameFilter | undefined;
   /** Of the bytes after `main`. */
   codec: Codec;
   /** Follows `main`. */
@@ -33,27 +35,25 @@ export interface Filters {
   display: ByteFilter | undefined;
 }
 
-export function createFilters(plan: OutputPlan, { tees, display }: Destinations): Filters {
+/** `deliver` takes what `main` gives at other times than from `push` or `end`. */
+export function createFilters(plan: OutputPlan, destinations: Destinations, deliver: (bytes: Buffer) => void): Filters {
+  const { tees, display, order } = destinations;
   const { secrets, label } = plan;
   const labellers = (): TextFilter[] => (label === undefined ? [] : [new Labeller(conceal(label, secrets))]);
   const redactors = (): TextFilter[] => (secrets.length > 0 ? [new Redactor(secrets)] : []);
   // Redaction comes last, as stripping can join the parts of a secret; and also before a redraw can cut one in two.
   const lastStates = (): TextFilter[] => [...redactors(), new ProgressStripper()];
-  const strippers = (): TextFilter[] => [
-    ...(plan.frameSize ? withPaddedMasks(new FrameStripper(plan.frameSize), secrets) : []),
-    ...(plan.stripProgress && !plan.frameSize ? lastStates() : []),
-    ...(plan.stripAnsi ? [new AnsiStripper()] : []),
-  ];
-  const shown = plan.stripsDisplay ? strippers() : [];
+  const ansi = (): TextFilter[] => (plan.stripAnsi ? [new AnsiStripper()] : []);
   const withinLine = label === undefined ? [] : [...lastStates(), keepToLine];
-  const main = masking(plan.codec, secrets, strippers());
   const codec = deliveredCodec(plan);
   return {
-    main,
+    main: plan.frameSize
+      ? new FrameFilter(plan, () => [...ansi(), ...redactors()], order ?? new LineOrder(), deliver)
+      : masking(plan.codec, secrets, [...(plan.stripProgress ? lastStates() : []), ...ansi()]),
     codec,
     tee: tees.length > 0 ? chain(codec, labellers()) : undefined,
     questions: display && plan.hidesQuestions ? questionFilter() : undefined,
-    display: display && masking(plan.codec, secrets, [...shown, ...withinLine], labellers()),
+    display: display && masking(plan.stripsDisplay ? codec : plan.codec, secrets, withinLine, labellers()),
   };
 }
 

@@ -1,6 +1,7 @@
 import { type OutputPlan, STREAM_NAMES, type StreamName, type Warning } from '../base/vocabulary.js';
 import type { Loop } from '../base/waiting.js';
 import { conceal } from './conceal.js';
+import { LineOrder } from './drawing/frames/line-order.js';
 import type { OutputEvents } from './events.js';
 import { openPassThrough } from './pass-through.js';
 import { emptyResult } from './render.js';
@@ -32,16 +33,20 @@ export class Output {
 
   /** Throws if a tee cannot be opened; `close` then leaves every file as it was. */
   open(): void {
+    const plan = this.#plan;
+    const teesOf = { stdout: this.#tees.open(plan.stdout.tees), stderr: this.#tees.open(plan.stderr.tees) };
+    const takesBoth = plan.onLine ?? plan.onText ?? this.#events.onText ?? plan.stripsDisplay;
+    const order = takesBoth || teesOf.stdout.some((tee) => teesOf.stderr.includes(tee)) ? new LineOrder() : undefined;
     for (const name of STREAM_NAMES) {
-      const { mode, tees: targets, passThrough } = this.#plan[name];
+      const { mode, passThrough } = plan[name];
       if (mode === 'inherit' || mode === 'merged') continue;
-      const tees = this.#tees.open(targets);
+      const tees = teesOf[name];
       const outlet = mode === 'pipe' ? this.#events.outlet?.(() => this.#events.onProgress()) : undefined;
       const display = passThrough ? openPassThrough(name, this.#loop, () => this.#events.onProgress()) : undefined;
       const tap = name === 'stdout' ? this.#events.tap?.(() => this.#events.onProgress()) : undefined;
       // A piped stream is often not text, and is not kept for `waitFor`.
       const events = mode === 'pipe' ? { ...this.#events, onText: undefined } : this.#events;
-      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, outlet, tap }, events));
+      this.streams.push(new StreamOutput(name, this.#plan, { tees, display, outlet, tap, order }, events));
     }
   }
 
@@ -62,7 +67,15 @@ export class Output {
 
   /** `isCutOff` says that the work did not end by itself, so that its output may stop in the middle of a secret. */
   end(isCutOff: boolean): void {
-    for (const stream of this.streams) stream.end(isCutOff || this.#isLeftOpen(stream.name));
+    const isCut = ({ name }: StreamOutput): boolean => isCutOff || this.#isLeftOpen(name);
+    for (const stream of this.streams) stream.frames?.endDrawing(isCut(stream));
+    for (const stream of this.streams) stream.end(isCut(stream));
+  }
+
+  /** The text that `stripFrames` has not let go yet. A piped stream shows none. */
+  held(name: StreamName): string {
+    if (this.#plan[name].mode === 'pipe') return '';
+    return this.streams.find((stream) => stream.name === name)?.frames?.held() ?? '';
   }
 
   get flushed(): boolean {

@@ -5,6 +5,7 @@ import { Collector } from './collect.js';
 import { ROOM_FOR_MARK } from './elide.js';
 import type { OutputEvents } from './events.js';
 import { createFilters, type Destinations, type Filters } from './filters.js';
+import { FrameFilter } from './frame-filter.js';
 import { LiveText } from './live-text.js';
 import { largestResult, render } from './render.js';
 import { hidesBoundaries } from './text/characters.js';
@@ -43,7 +44,7 @@ export class StreamOutput {
     this.#plan = plan;
     this.#events = events;
     this.#tees = tees;
-    this.#filters = createFilters(plan, destinations);
+    this.#filters = createFilters(plan, destinations, (bytes) => this.#deliver(bytes));
     this.#codec = this.#filters.codec;
     this.#limit = Math.min(plan.maxBuffer, largestResult(codec) - (plan.overflow === 'elide' ? ROOM_FOR_MARK : 0));
     const truncates = plan.overflow !== 'fail';
@@ -78,6 +79,11 @@ export class StreamOutput {
     return this.isRead || this.sinks.length > 0;
   }
 
+  /** Under `stripFrames`. */
+  get frames(): FrameFilter | undefined {
+    return this.#filters.main instanceof FrameFilter ? this.#filters.main : undefined;
+  }
+
   get full(): boolean {
     return this.sinks.some((sink) => sink.full);
   }
@@ -86,8 +92,7 @@ export class StreamOutput {
   write(bytes: Buffer, served?: readonly Sink[]): void {
     if (this.#ended) return;
     this.#tap?.write(bytes);
-    if (this.display && !served?.includes(this.display))
-      this.#filterAndShow(this.#filters.questions?.push(bytes) ?? bytes);
+    if (!this.#plan.stripsDisplay) this.#offer(bytes, served);
     this.#deliver(this.#filters.main?.push(bytes) ?? bytes, served);
   }
 
@@ -97,9 +102,9 @@ export class StreamOutput {
     this.#ended = true;
     const filters = this.#filters;
     if (isCutOff) this.#tap?.cutOff?.();
+    if (filters.main) this.#deliver(filters.main.end(isCutOff));
     if (filters.questions) this.#filterAndShow(filters.questions.end());
     if (filters.display) this.#show(filters.display.end(isCutOff));
-    if (filters.main) this.#deliver(filters.main.end(isCutOff));
     if (filters.tee) this.#copy(filters.tee.end());
     this.#live?.end();
   }
@@ -132,6 +137,11 @@ export class StreamOutput {
     return value;
   }
 
+  #offer(bytes: Buffer, served?: readonly Sink[]): void {
+    if (this.display && !served?.includes(this.display))
+      this.#filterAndShow(this.#filters.questions?.push(bytes) ?? bytes);
+  }
+
   #filterAndShow(bytes: Buffer): void {
     this.#show(this.#filters.display?.push(bytes) ?? bytes);
   }
@@ -146,6 +156,7 @@ export class StreamOutput {
 
   #deliver(bytes: Buffer, served?: readonly Sink[]): void {
     if (bytes.length === 0) return;
+    if (this.#plan.stripsDisplay) this.#offer(bytes, served);
     this.#copy(this.#filters.tee?.push(bytes) ?? bytes, served);
     this.#outlet?.write(bytes);
     if (this.#collector) this.#collect(this.#collector, bytes);

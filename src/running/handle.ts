@@ -44,7 +44,7 @@ export async function startRunning(
   sinks: Pick<RunEvents, 'tap' | 'outlet'>,
 ): Promise<Running> {
   const loop = new EventLoop();
-  const transcript = new Transcript(plan.output);
+  const transcript = new Transcript(plan.output, (stream): string => run.heldText(stream));
   const { secrets } = plan.output;
 
   let onEnd: (outcome: Outcome) => void = ignore;

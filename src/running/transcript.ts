@@ -48,12 +48,15 @@ export class Transcript {
   readonly #histories: Record<StreamName, History>;
   /** Weak, or a reader that was left half-way would pile up text for ever. */
   readonly #readers = new Set<WeakRef<Reader>>();
+  readonly #held: (stream: StreamName) => string;
   readonly #listeners = new Set<() => void>();
   #latest: Entry | undefined;
   /** One wait after another reads the same entry. */
   #lastRead: { entry: Entry; text: string } | undefined;
 
-  constructor(plan: OutputPlan) {
+  /** `held` gives the text that follows all that has been added, as it stands now. */
+  constructor(plan: OutputPlan, held: (stream: StreamName) => string) {
+    this.#held = held;
     const history = (stream: StreamName): History => {
       const limit = Math.max(plan[stream].mode === 'capture' ? plan.maxBuffer : 0, DISCARDED_CHARS);
       return { entries: [], first: 0, end: 0, copied: 0, limit };
@@ -108,20 +111,24 @@ export class Transcript {
     return reader;
   }
 
-  /** All that is kept of a stream. */
-  view(stream: StreamName): LongText {
+  /** All that is kept of a stream, and what is held back. */
+  view(stream: StreamName): LongText & { dropped: number } {
     const { entries, first, end } = this.#histories[stream];
-    const origin = entries[first]?.offset ?? end;
-    const slice = (start: number, stop = end - origin): string =>
-      this.between(stream, start + (start < 0 ? end : origin), origin + stop);
-    return { length: end - origin, slice };
+    const dropped = entries[first]?.offset ?? end;
+    const held = this.#held(stream);
+    const length = end - dropped + held.length;
+    const slice = (start: number, stop = length): string => {
+      const from = dropped + (start < 0 ? Math.max(length + start, 0) : start);
+      const to = dropped + stop;
+      return this.between(stream, from, to) + held.slice(Math.max(from - end, 0), Math.max(to - end, 0));
+    };
+    return { length, slice, dropped };
   }
 
   /** For a message, which must not take what is kept for all. */
   printed(stream: StreamName): LongText | Cut {
     const kept = this.view(stream);
-    const { end } = this.#histories[stream];
-    return kept.length === end ? kept : { head: '', tail: kept, size: `${end} characters` };
+    return kept.dropped === 0 ? kept : { head: '', tail: kept, size: `${kept.dropped + kept.length} characters` };
   }
 
   between(stream: StreamName, from: number, to: number): string {

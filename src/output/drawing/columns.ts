@@ -2,8 +2,8 @@ import { eastAsianWidth } from 'get-east-asian-width';
 
 type Columns = 0 | 1 | 2;
 
-/** Marks that join the character before them, format characters, and the later parts of a Hangul syllable. */
-const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff\ud7b0-\ud7ff]/u;
+/** Marks that join the character before them, format characters, the later parts of a Hangul syllable, and JOIN of padded-masks.ts. */
+const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff\ud7b0-\ud7ff\ufdd1]/u;
 
 const FIRST_MARK = 0x300;
 
@@ -12,7 +12,8 @@ const known = new Uint8Array(0x10000);
 
 /** How many columns a terminal gives a code point, as C's `wcwidth` counts them. */
 export function columnsOf(code: number): Columns {
-  if (code < FIRST_MARK) return 1;
+  // DEL and the C1 controls lie between.
+  if (code < FIRST_MARK) return code < 0x7f || code > 0x9f ? 1 : 0;
   if (code >= known.length) return lookUp(code);
   known[code] ||= lookUp(code) + 1;
   return ((known[code] as number) - 1) as Columns;

@@ -1,4 +1,4 @@
-import { ESCAPES, LONGEST_SEQUENCE } from '../text/escapes.js';
+import { COLOURS, ESCAPES, LONGEST_SEQUENCE } from '../text/escapes.js';
 
 /** A control character or an escape sequence. */
 export interface Command {
@@ -17,6 +17,10 @@ export interface Drawer {
   obey(command: Command): void;
 }
 
+/** The name of a CR that colours and then LF follow. */
+export const RETURN_OF_ENDING = 'CR of CRLF';
+
+const COLOURED_ENDING = new RegExp(`\\r${COLOURS}\\n`, 'y');
 const TEXT = /[^\0-\x1f\x9b]+/y;
 const ESC = 0x1b;
 const CSI = 0x9b;
@@ -40,7 +44,7 @@ function isText(code: number): boolean {
   return code >= 0x20 && code !== CSI;
 }
 
-/** One with only numbers for parameters. */
+/** One with only numbers for parameters. `CSI ? J` and `CSI ? K` spare protected cells, and we have none. */
 function controlSequenceAt(output: string, start: number): Command | undefined {
   const code = output.charCodeAt(start);
   if (code !== CSI && (code !== ESC || output[start + 1] !== '[')) return undefined;
@@ -54,6 +58,7 @@ function controlSequenceAt(output: string, start: number): Command | undefined {
     if (digit >= 0x10 && name <= '~')
       return { token: output.slice(start, at + 1), name, first, second, hasSeveral: separators > 0 };
     if (name === ';' || name === ':') separators += 1;
+    else if (name === '?' && at === from && /^\d?[JK]/.test(output.slice(at + 1, at + 3))) continue;
     else if (digit < 0 || digit > 9) break;
     else if (separators === 0) first = 10 * first + digit;
     else if (separators === 1) second = 10 * second + digit;
@@ -64,5 +69,12 @@ function controlSequenceAt(output: string, start: number): Command | undefined {
 function otherCommandAt(output: string, start: number): Command {
   const end = output.startsWith('\r\n', start) ? start + 2 : Math.max(ESCAPES.endOf(output, start), start + 1);
   const token = output.slice(start, end);
-  return { token, name: token, first: 0, second: 0, hasSeveral: false };
+  COLOURED_ENDING.lastIndex = start;
+  return {
+    token,
+    name: token === '\r' && COLOURED_ENDING.test(output) ? RETURN_OF_ENDING : token,
+    first: 0,
+    second: 0,
+    hasSeveral: false,
+  };
 }

@@ -16,7 +16,7 @@ const TO_START_OF_ROW = ['E', 'F', 'L', '\x1bE'];
 const TO_ROW = [...TO_NUMBERED_ROW, ...TO_START_OF_ROW, 'A', 'B', 'e', '\x1bD', '\x1bM'];
 
 /** Whether a line has anything that `draw` acts on, beyond colours and an erasure to the right. */
-export const REDRAW = /[\r\x08]|\x1b[8DEMc]|\x1b\[(?:[\d;]*[@A-HLMPXadef`u]|[12][JK])/;
+export const REDRAW = /[\r\x08]|\x1b[8DEMc]|\x1b\[(?:[\d;]*[@A-HLMPXadef`u]|\??[12][JK])/;
 
 export interface Drawn {
   /** The rows with text that the cursor has left. */
@@ -40,6 +40,8 @@ class LineDrawing implements Drawer {
   readonly #cursor = new Cursor(new Row(), Infinity);
   readonly #left: Row[] = [];
   #rowNumber: number | undefined;
+  /** How many rows had been left before the last move to another. */
+  #leftBeforeMove = 0;
   #saved: { row: Row; column: number; leftCount: number } | undefined;
   /** Ends a colour or a link that an earlier line may have begun. */
   #closers = { colour: '', link: '' };
@@ -53,7 +55,7 @@ class LineDrawing implements Drawer {
     const { name, first } = command;
     if (cursor.move(command) || cursor.edit(command)) return;
     if (name === '\t') cursor.tab();
-    else if (name === 'J') cursor.erase(first);
+    else if (name === 'J') this.#eraseScreen(first);
     else if (name === 'M' || name === FULL_RESET) this.#clear();
     else if (SAVES.includes(name))
       this.#saved = { row: cursor.row, column: cursor.column, leftCount: this.#left.length };
@@ -70,6 +72,14 @@ class LineDrawing implements Drawer {
     return { text: rows.pop() as string, left: rows, column };
   }
 
+  /** `console.clear()` and `clear` go to the first row and erase from there. So the line that they leave is gone. */
+  #eraseScreen(part: number): void {
+    const cursor = this.#cursor;
+    if (this.#rowNumber === 1 && (part === 2 || (part === 0 && cursor.column === 0)))
+      this.#left.splice(this.#leftBeforeMove);
+    cursor.erase(part);
+  }
+
   #clear(): void {
     this.#cursor.moveTo(0);
     this.#cursor.erase(0);
@@ -79,6 +89,7 @@ class LineDrawing implements Drawer {
     const cursor = this.#cursor;
     const rowNumber = TO_NUMBERED_ROW.includes(name) ? first || 1 : undefined;
     if (rowNumber === undefined || rowNumber !== this.#rowNumber) {
+      this.#leftBeforeMove = this.#left.length;
       if (!cursor.row.isBlank) this.#left.push(cursor.row);
       cursor.row = new Row();
     }
@@ -89,7 +100,7 @@ class LineDrawing implements Drawer {
 
   #restore(): void {
     const { row = this.#cursor.row, column = 0, leftCount = this.#left.length } = this.#saved ?? {};
-    this.#left.length = leftCount;
+    this.#left.splice(leftCount);
     this.#rowNumber = undefined;
     this.#cursor.row = row;
     this.#cursor.moveTo(column);

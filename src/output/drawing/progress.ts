@@ -1,54 +1,82 @@
-import { withoutUnfinished } from '../text/escapes.js';
+import { endingFrom, withoutUnfinished } from '../text/escapes.js';
 import type { TextFilter } from '../text/filter.js';
 import { draw, REDRAW } from './draw.js';
 
 /** An unfinished line is drawn whenever it has grown this long, so that endless progress takes no more memory. */
 const FOLD_AT = 65_536;
 
-/** Keeps, of a line that was redrawn, what a terminal would show at last. A line is held back until it ends. */
-export class ProgressStripper implements TextFilter {
-  #line = '';
+/** Holds a line back until it ends, or has grown too long. */
+export abstract class LineHolder {
+  protected line = '';
 
-  push(chunk: string, last: boolean): string {
-    let shown = '';
+  /** Gets whole lines, or the last one. */
+  protected abstract onLines(lines: string): void;
+  /** Gets the beginning of a long line, and returns what to hold in its place. */
+  protected abstract onLongLine(start: string): string;
+
+  protected hold(chunk: string, last: boolean): void {
     for (let from = 0; from < chunk.length; ) {
       // Folds come at the same places, wherever the chunks were cut.
-      const room = FOLD_AT - this.#line.length;
+      const room = FOLD_AT - this.line.length;
       const piece = chunk.slice(from, from + room);
       const end = piece.lastIndexOf('\n') + 1;
       from += end || piece.length;
-      this.#line += end ? piece.slice(0, end) : piece;
-      if (end) shown += stripProgress(this.#take());
-      else if (piece.length === room) shown += this.#fold();
+      this.line += end ? piece.slice(0, end) : piece;
+      if (end) this.#release();
+      else if (piece.length === room) this.passOn();
     }
-    return last ? shown + stripProgress(this.#take()) : shown;
+    if (last) this.#release();
   }
 
-  #take(): string {
-    const line = this.#line;
-    this.#line = '';
-    return line;
+  protected passOn(): void {
+    const start = withoutUnfinished(this.line);
+    this.line = this.onLongLine(start) + this.line.slice(start.length);
   }
 
-  /** Returns the rows that the cursor has left, and what is too long to hold even when drawn. */
-  #fold(): string {
-    const line = this.#take();
-    const whole = withoutUnfinished(line);
-    const { left, text, column } = REDRAW.test(whole) ? draw(whole) : { left: [], text: whole, column: 0 };
-    const fits = text.length < FOLD_AT / 2;
-    this.#line = (fits ? `${text}\x1b[${column + 1}G` : '') + line.slice(whole.length);
-    return [...left, fits ? '' : text].join('\n');
+  #release(): void {
+    const { line } = this;
+    this.line = '';
+    this.onLines(line);
   }
 }
 
+/** Keeps, of a line that was redrawn, what a terminal would show at last. A line is held back until it ends. */
+export class ProgressStripper extends LineHolder implements TextFilter {
+  #shown = '';
+
+  push(chunk: string, last: boolean): string {
+    this.hold(chunk, last);
+    const shown = this.#shown;
+    this.#shown = '';
+    return shown;
+  }
+
+  protected onLines(lines: string): void {
+    this.#shown += stripProgress(lines);
+  }
+
+  protected onLongLine(start: string): string {
+    const { done, rest } = fold(start);
+    this.#shown += done;
+    return rest;
+  }
+}
+
+/** `done` has the rows that the cursor has left, and what is too long to hold even when drawn. `rest` draws the remainder. */
+export function fold(start: string): { done: string; rest: string } {
+  const { left, text, column } = REDRAW.test(start) ? draw(start) : { left: [], text: start, column: 0 };
+  const fits = text.length < FOLD_AT / 2;
+  return { done: [...left, fits ? '' : text].join('\n'), rest: fits ? `${text}\x1b[${column + 1}G` : '' };
+}
+
 /** For whole lines. CRLF stays, and a line that was never redrawn stays as it is. */
-function stripProgress(text: string): string {
+export function stripProgress(text: string): string {
   if (!REDRAW.test(text)) return text;
   return text.replace(/[^\n]+/g, (line, at: number) => {
-    const ending = line.endsWith('\r') && at + line.length < text.length ? '\r' : '';
-    const body = ending ? line.slice(0, -1) : line;
+    const end = at + line.length < text.length ? endingFrom(line) : line.length;
+    const body = line.slice(0, end);
     if (!REDRAW.test(body)) return line;
     const { left, text: last } = draw(body);
-    return (last === '' ? left : [...left, last]).join(`${ending}\n`) + ending;
+    return (last === '' ? left : [...left, last]).join(end < line.length ? '\r\n' : '\n') + line.slice(end);
   });
 }

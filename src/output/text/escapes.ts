@@ -79,10 +79,30 @@ export const UTF8_ESCAPES = new EscapeGrammar('\xc2');
 
 export const SEQUENCE: RegExp = ESCAPES.all;
 
+/** A CR that only these separate from its LF is a line ending, as `git diff --color` writes it. */
+export const COLOURS = '(?:\x1b\\[[\\d;:]{0,64}m){0,16}';
+const LONGEST_ENDING = 1 + 16 * 67;
+const RETURN_AT_END = new RegExp(`\\r${COLOURS}$`);
+
+/** Where the CR is that would be a line ending if LF came next, or else the length of `text`. */
+export function endingFrom(text: string): number {
+  const from = Math.max(text.length - LONGEST_ENDING, 0);
+  const found = text.slice(from).search(RETURN_AT_END);
+  return found === -1 ? text.length : from + found;
+}
+
+/** Where the sequence or the line ending begins that more text may complete. It looks no further back than `from`. */
+export function undecidedFrom(text: string, from = 0): number {
+  const whole = text.slice(0, ESCAPES.cutBefore(text, text.length, from));
+  const end = endingFrom(whole);
+  // A control string can have a CR in it.
+  return end === whole.length ? end : ESCAPES.cutBefore(text, end, from);
+}
+
 /** Where text must be cut: without what may yet become CRLF, a sequence of a usual length or a surrogate pair. */
 export function withoutUnfinished(text: string): string {
-  const end = ESCAPES.cutBefore(text, text.length, Math.floor(text.length / 2));
-  return text.slice(0, /[\r\ud800-\udbff]/.test(text.charAt(end - 1)) ? end - 1 : end);
+  const end = undecidedFrom(text, Math.floor(text.length / 2));
+  return text.slice(0, end === text.length && /[\ud800-\udbff]/.test(text.slice(-1)) ? -1 : end);
 }
 
 /** The index in `text` just past the first `count` characters that are not part of a sequence. */

@@ -35,14 +35,15 @@ export class ByteFilter {
   }
 
   push(bytes: Buffer): Buffer {
-    return this.#apply(this.#decoder.push(bytes), false);
+    return this.apply(this.#decoder.push(bytes), false);
   }
 
   end(isCutOff = false): Buffer {
-    return this.#apply(this.#decoder.end(), true, isCutOff);
+    return this.apply(this.#decoder.end(), true, isCutOff);
   }
 
-  #apply(decoded: string, last: boolean, isCutOff = false): Buffer {
+  /** For text that has been decoded elsewhere. */
+  apply(decoded: string, last: boolean, isCutOff = false): Buffer {
     const text = this.#filters.reduce((each, filter) => filter.push(each, last, isCutOff), decoded);
     return this.#charset === 'utf8' ? encodeLosslessly(text) : Buffer.from(text, this.#charset);
   }

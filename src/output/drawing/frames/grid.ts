@@ -38,7 +38,8 @@ export class Grid {
 
   scrollUp(count: number): void {
     const leaving = this.top === 0 ? Math.min(count, this.bottom + 1) : 0;
-    for (let y = 0; y < leaving; y += 1) this.#scrollback?.add(this.at(y), this.#rows[y + 1]?.isWrapped ?? true);
+    for (let y = 0; y < leaving; y += 1)
+      this.#scrollback?.add(this.at(y), this.#rows[y + 1]?.isWrapped ?? true, this.#readAt(y));
     this.remove(this.top, count);
   }
 
@@ -55,7 +56,7 @@ export class Grid {
   }
 
   erase(from: number, to: number): void {
-    for (let y = from; y < to; y += 1) if (!this.at(y).isUnused) this.#rows[y] = new ScreenRow();
+    for (let y = from; y < to; y += 1) if (!this.at(y).isUnused) this.#rows[y] = new ScreenRow(true);
   }
 
   /** Returns how many rows have left at the top, so that the cursor's row `y` stays on the screen. */
@@ -69,14 +70,42 @@ export class Grid {
     return leaving;
   }
 
-  /** Empties the screen into `scrollback`. The blank rows from the cursor's row `y` on are left out. */
+  /** Copies the screen into `scrollback`. The blank rows from the cursor's row `y` on are left out. */
   giveUp(y: number, isEnd: boolean, scrollback = this.#scrollback): void {
     const used = this.#usedRows(isEnd && this.at(y).source ? y + 1 : y);
     for (let each = 0; each < used; each += 1) {
       const isLast = each === used - 1;
-      scrollback?.add(this.at(each), !isLast && this.at(each + 1).isWrapped, isEnd && isLast && each >= y);
+      scrollback?.add(
+        this.at(each),
+        !isLast && this.at(each + 1).isWrapped,
+        this.#readAt(each),
+        isEnd && isLast && each >= y,
+      );
     }
-    this.erase(0, this.height);
+  }
+
+  /** Empties it, with no trace of what was there. */
+  blank(): void {
+    this.#rows = blankRows(this.height);
+  }
+
+  /** Gives the lines that ended before `readAt` to the log. They stay on the screen, where moves still count them. */
+  logBefore(readAt: number): void {
+    const last = this.#rows.findLastIndex((row) => row.endedAt < readAt && row.awaitsLog);
+    for (let y = 0; y <= last; y += 1) {
+      this.#scrollback?.add(this.at(y), y < last && this.at(y + 1).isWrapped, this.#readAt(y));
+      this.at(y).noteLogged();
+    }
+  }
+
+  /** A row that was redrawn must not keep back the older lines below it. */
+  #readAt(y: number): number {
+    let earliest = this.at(y).endedAt;
+    for (let below = y + 1; below < this.height; below += 1) {
+      const row = this.at(below);
+      if (row.endedAt < earliest && row.matters) earliest = row.endedAt;
+    }
+    return earliest;
   }
 
   #usedRows(atLeast: number): number {

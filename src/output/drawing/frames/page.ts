@@ -60,6 +60,7 @@ export class Page {
     const { row, pen } = this.cursor;
     if (this.#isAppending || row.source === undefined || row.ending === undefined) {
       row.ending = ending;
+      row.endedAt = this.scrollback.now;
       row.penAtEnd = pen;
     }
     this.#beginNextRow(false);
@@ -88,7 +89,20 @@ export class Page {
   /** Keeps what was shown, and begins a new screen. */
   clear(): void {
     this.grid.giveUp(this.y, false);
+    this.grid.blank();
     this.goTo(0);
+    this.#beginRow();
+  }
+
+  /** Empties the cursor's row. Before that, `draw` may use it as a row without an edge, for what its commands leave behind. */
+  renewRow(draw: () => void): void {
+    const { cursor } = this;
+    const { columns, pen } = cursor;
+    cursor.columns = Infinity;
+    draw();
+    Object.assign(cursor, { columns, pen });
+    this.grid.erase(this.y, this.y + 1);
+    this.goTo(this.y);
     this.#beginRow();
   }
 

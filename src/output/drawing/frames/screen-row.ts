@@ -11,7 +11,32 @@ export class ScreenRow extends Row {
   isWrapped = false;
   /** The line feed by which the cursor left it, if it has. */
   ending: string | undefined;
+  /** When that line feed was read, as `Scrollback` counts. */
+  endedAt = Infinity;
   penAtEnd: Pen = PLAIN;
+  /** It takes the place of a row that was erased. */
+  readonly isReplacement: boolean;
+  /** Its text, if it went to the log while it was still on the screen. */
+  #logged: string | undefined;
+
+  constructor(isReplacement = false) {
+    super();
+    this.isReplacement = isReplacement;
+  }
+
+  /** The log has it as it is now. */
+  get isLogged(): boolean {
+    return this.#logged !== undefined && this.#logged === this.text(PLAIN, PLAIN);
+  }
+
+  noteLogged(): void {
+    this.#logged = this.text(PLAIN, PLAIN);
+  }
+
+  /** It is no part of a display, as far as can be told, and is not in the log yet. */
+  get awaitsLog(): boolean {
+    return this.source !== undefined && !this.isReplacement && this.#logged === undefined;
+  }
 
   get isUnused(): boolean {
     return this.source === '' && this.ending === undefined;

@@ -1,11 +1,13 @@
 import type { TerminalSize } from '../../../base/vocabulary.js';
-import type { Command, Drawer } from '../commands.js';
+import { type Command, type Drawer, RETURN_OF_ENDING } from '../commands.js';
 import { type Pen, PLAIN, penWith } from '../pen.js';
 import { Grid } from './grid.js';
 import { Page } from './page.js';
+import type { Scrollback } from './scrollback.js';
 
 const LINE_FEEDS = ['\n', '\r\n', '\v', '\f'];
 const PRIVATE_MODES = /^\x1b\[\?([\d;]+)([hl])$/;
+const SOFT_RESET = '\x1b[!p';
 const WRAPPING_MODE = '7';
 const ALTERNATE_SCREEN_MODES = ['47', '1047', '1049'];
 
@@ -28,6 +30,8 @@ export class Terminal implements Drawer {
   #normal: (Place & { grid: Grid }) | undefined;
   /** Nothing has been drawn since a move to the first row and column by their numbers. */
   #isHome = false;
+  /** The CR of the next line feed has come, and is in no row's source. */
+  #owesReturn = false;
 
   constructor(size: TerminalSize) {
     this.page = new Page(size);
@@ -43,7 +47,8 @@ export class Terminal implements Drawer {
     if (name === 'm') {
       this.#obeyInPlace(command);
     } else if (LINE_FEEDS.includes(name)) {
-      this.page.lineFeed(name);
+      this.page.lineFeed(this.#owesReturn ? '\r\n' : name);
+      this.#owesReturn = false;
       this.#isHome = false;
     } else if (this.#redraws(command)) {
       this.#redraw(command);
@@ -63,12 +68,12 @@ export class Terminal implements Drawer {
     else this.#moveTo(y, page.cursor.column);
   }
 
-  /** Gives up every row. */
-  end(): void {
-    const { grid, y, scrollback, cursor } = this.page;
-    this.#normal?.grid.giveUp(this.#normal.y, false);
+  /** Copies every row into it, as at the end of the output. */
+  giveUp(scrollback: Scrollback): void {
+    const { grid, y, cursor } = this.page;
+    this.#normal?.grid.giveUp(this.#normal.y, false, scrollback);
     grid.giveUp(y, true, scrollback);
-    scrollback.addLines('', cursor.pen, cursor.pen);
+    scrollback.end(cursor.pen);
   }
 
   /** An erasure at the end of new text changes none of it. gcc and grep write one after each colour. */
@@ -84,6 +89,8 @@ export class Terminal implements Drawer {
     else if (name === '\t') page.tab();
     else if (name === 'J') page.grid.erase(page.y + 1, page.grid.height);
     else if (name === 's' || name === '\x1b7') this.#saved = this.#place();
+    else if (name === RETURN_OF_ENDING) this.#owesReturn = !page.isAppending;
+    else if (name === SOFT_RESET) this.#resetModes();
     else this.#setModes(token);
     page.keepInSource(token);
   }
@@ -161,13 +168,17 @@ export class Terminal implements Drawer {
   }
 
   #reset(): void {
-    const { page } = this;
     this.#showAlternate(false);
+    this.#resetModes();
+    this.page.clear();
+  }
+
+  #resetModes(): void {
+    const { page } = this;
     page.grid.resetRegion();
     page.wraps = true;
     page.cursor.pen = PLAIN;
     this.#saved = HOME;
-    page.clear();
   }
 
   /** As on a terminal, what a full-screen program has drawn there goes when it leaves. */
