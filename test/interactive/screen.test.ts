@@ -2,6 +2,7 @@ import { startTerminal } from 'capture-exec';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Screen } from '../../src/interactive/screen.js';
+import { SecretCells } from '../../src/interactive/secret-cells.js';
 import { planOutput } from '../../src/options/plan-output.js';
 import { cuts, textOf } from '../support/chunks.js';
 import { hasKoffi, launchers, sh } from '../support/index.js';
@@ -43,6 +44,14 @@ test('whatever is drawn over a secret, the screen is as without it, with a mask 
 test('text that only begins as a secret does is shown at once', async () => {
   expect(await screenAfter('Is it ZQX', { redact: SECRET }, [1])).toBe('Is it ZQX');
   expect(await screenAfter('ZQX ZQXJ-KWV7 ZQ!', { redact: SECRET }, [2])).toBe('ZQX *** ZQ!');
+});
+
+test("a secret's tag hides nothing when its turn comes again", () => {
+  const cells = new SecretCells([SECRET]);
+  cells.tag('Z');
+  cells.tag(`${SECRET.slice(1)} `);
+  const shown = Array.from({ length: 70_000 }, () => cells.mask(cells.tag('Z') + cells.tag(' ')));
+  expect(new Set(shown)).toEqual(new Set(['Z ']));
 });
 
 test.each([

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { FrameDrawer } from '../../src/output/drawing/frames/frames.js';
 import { anyBytes, check, cuts, SEQUENCES, textOf, through } from '../support/chunks.js';
 import { drawnByXterm, heldByXterm, tidy } from '../support/xterm.js';
 
@@ -42,6 +43,14 @@ test('the log is what xterm holds, wherever the chunks are cut', async () => {
   const output = textOf([...TEXT, ...TEXT, ...MOVES, ...ERASURES, ...COLOURS, '\x1b[?25l'], long);
   await checkAsync(output, fc.oneof(cuts, fc.constant([Infinity])), async (text, sizes) => {
     expect(tidy(log(text, { stripAnsi: true }, sizes, SMALL))).toBe(await heldByXterm(text, SMALL));
+  });
+});
+
+test('also on a pipe, where no line is wider than the screen', async () => {
+  const size = { columns: 500, rows: 4, isPipe: true };
+  const moves = MOVES.filter((move) => move !== '\x1b[99C');
+  await checkAsync(textOf([...TEXT, ...TEXT, ...moves, ...ERASURES, ...COLOURS], long), cuts, async (text, sizes) => {
+    expect(tidy(log(text, { stripAnsi: true }, sizes, size))).toBe(await heldByXterm(text, size));
   });
 });
 
@@ -143,10 +152,44 @@ test.each([
     `\x1b[1;23r${'line\n\x1b7\x1b[24;1f50%\x1b8'.repeat(30)}\x1b7\x1b[r\x1b8\x1b[J`,
     'line\n'.repeat(30),
   ],
+  ['CSI ? K', 'a long row\n\x1b[Aok\x1b[?K\n', 'ok\n'],
+  ['CSI ? J', 'keep\none\ntwo\n\x1b[2A\x1b[?Jok\n', 'keep\nok\n'],
+  ['a row that is left without a line feed, after CRLF', 'a\r\nb\x1b[Ec', 'a\r\nb\r\nc'],
   ['bytes that take no room', `${'\0'.repeat(2e6)}\n`, `${'\0'.repeat(2e6)}\n`],
   ['a line that is longer than the screen', 'x'.repeat(2e5), 'x'.repeat(2e5)],
 ])('%s', (_, text, expected) => {
   for (const sizes of [[Infinity], [text.length > 1000 ? 4097 : 1]]) expect(log(text, {}, sizes)).toBe(expected);
+});
+
+test.each([
+  ['ESC c turns wrapping on again', '\x1b[?7l\x1bcabcdefghij\x1b[A\rX'],
+  ['so does CSI ! p', '\x1b[?7l\x1b[!pabcdefghij\x1b[A\rX'],
+  ['CSI ! p ends a scrolling region', '\x1b[2;3r\x1b[!pa\nb\nc\nd\ne\nf'],
+  ['DEL takes no room', 'keep\nabcdef\x7fg\n\x1b[2A\x1b[2KX'],
+  ['nor does a C1 control', 'keep\nabcdef\x81g\n\x1b[2A\x1b[2KX'],
+])('as in xterm, %s', async (_, text) => {
+  const shown = log(text, { stripAnsi: true }, undefined, SMALL).replace(/[\x7f\x81]/g, '');
+  expect(tidy(shown)).toBe(await heldByXterm(text, SMALL));
+});
+
+test('a resize on the alternate screen holds for the normal one too', () => {
+  const size = { columns: 20, rows: 2 };
+  const drawer = new FrameDrawer(size);
+  drawer.push('\x1b[?1049h', false);
+  size.rows = 6;
+  drawer.push('\x1b[?1049lkeep\na\nb\nc\n\x1b[3A\x1b[Jdone\n', false);
+  expect(drawer.held()).toBe('keep\ndone\n');
+});
+
+test('output that takes no room is not held without end', () => {
+  const drawer = new FrameDrawer({ columns: 80, rows: 2 });
+  drawer.push('\0'.repeat(1_400_000), false);
+  expect(drawer.page.scrollback.ready[0].text.length).toBeGreaterThan(1_000_000);
+});
+
+test('a secret of wide characters keeps its rows too', () => {
+  const redact = '秘密'.repeat(30);
+  expect(log(`real\n${redact}\n\x1b[2A\x1b[Jdone\n`, { redact })).toBe('real\ndone\n');
 });
 
 test('a secret keeps its rows until they are drawn, and no part of it shows', () => {

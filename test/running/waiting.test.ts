@@ -23,7 +23,7 @@ test('text with sequences put in at random, and cut at random, gives the matches
   const property = fc.asyncProperty(parts, patterns, cuts, async (parts, pattern, sizes) => {
     const text = parts.map((part) => part.sequence ?? part).join('');
     const plain = parts.filter((part) => !part.sequence).join('');
-    const transcript = new Transcript(planOutput({}));
+    const transcript = new Transcript(planOutput({}), () => '');
     const waiter = new Waiter(transcript, new EventLoop());
     const matches = [];
     const waits = (async () => {
@@ -110,6 +110,8 @@ describe.each(launchers)('%s', (launcher) => {
       [/\[32mok/, '[?25h', ']133;A'],
       ['[32mok', '[?25h', ']133;A'],
     ],
+    ['no bracket that a match has passed', '\x1b[32mok', ['\x1b[3', /\[32mok/], ['\x1b[3', null]],
+    ['but one that it ended before', '\x1b[32mok', ['\x1b', /\[32mok/], ['\x1b', '[32mok']],
     ['a visible bracket before that', '\x1b[32mok [7m', [/\[(\d+)m/], ['7']],
     ['but nothing else of such a pattern', '\x1b[32mok', [/\[x|32/], [null]],
     [

@@ -12,6 +12,8 @@ const MAY_GO_BACK = new RegExp(`\\r(?!${COLOURS}\\n)|[\\x08\\x9b]|\\x1b(?!\\[[\\
 /** A move to another row or screen, a scroll, or an erasure above. */
 const LEAVES_ROW =
   /[\v\f]|\x1b[DEMc]|(?:\x1b\[|\x9b)(?:[\d;:]*[ABEFHLMSTdefr]|\??[12]J|\?(?:\d+;)*(?:47|104[79])[\d;]*[hl])/;
+/** A line up to its last move up, with the erasures after that. A display that removes itself ends so. */
+const GOES_UP = /^.*\x1b\[[\d;]*[AFH](?:\r?\x1b\[\d*[GJK])*/s;
 const SAVES = /\x1b(?:7|\[s)/;
 const RESTORES = /\x1b(?:8|\[u)/;
 
@@ -65,7 +67,8 @@ export class FrameDrawer extends LineHolder {
     }
   }
 
-  protected onLongLine(start: string): string {
+  protected onLongLine(line: string): string {
+    const start = this.#goUp(line);
     const keepsToRow = this.#keepsToRow(start);
     const { done, rest } = keepsToRow ? fold(start) : { done: start, rest: '' };
     if (done !== '') this.#begun = keepsToRow ? 'last state' : 'as written';
@@ -83,19 +86,28 @@ export class FrameDrawer extends LineHolder {
   /** Returns where the next line begins. */
   #drawLineAt(lines: string, start: number): number {
     const end = lines.indexOf('\n', start) + 1 || lines.length;
-    const line = lines.slice(start, end);
-    const isProgress = this.#keepsToRow(line) && REDRAW.test(line);
+    const line = this.#goUp(lines.slice(start, end));
+    const isProgress = REDRAW.test(line) && this.#keepsToRow(line);
     if (isProgress && !this.#begun)
       this.page.renewRow(() => interpret(LASTS.test(line) ? line.replace(/\n$/, '') : '', this.#terminal));
     interpret(isProgress ? stripProgress(line) : line, this.#terminal);
     return end;
   }
 
+  /** Returns the rest of the line, which is a new one if the display has gone. */
+  #goUp(line: string): string {
+    const moves = this.#size.isPipe ? GOES_UP.exec(line)?.[0] : undefined;
+    if (moves === undefined) return line;
+    interpret(moves, this.#terminal);
+    this.#begun = undefined;
+    return line.slice(moves.length);
+  }
+
   #keepsToRow(line: string): boolean {
     if (!this.#size.isPipe || this.#begun === 'as written' || LEAVES_ROW.test(line)) return false;
     const restoresAt = line.search(RESTORES);
     if (restoresAt !== -1 && !SAVES.test(line.slice(0, restoresAt))) return false;
-    return this.#begun === 'last state' || this.page.cursor.row.isBlank;
+    return this.#begun === 'last state' || this.page.isPastText;
   }
 
   /** Lines that scroll off before anything could redraw them need no drawing. */

@@ -61,7 +61,7 @@ export class Grid {
 
   /** Returns how many rows have left at the top, so that the cursor's row `y` stays on the screen. */
   resize(height: number, y: number): number {
-    const used = this.#usedRows(y + 1);
+    const used = this.usedRows(y + 1);
     const leaving = Math.max(used - height, 0);
     this.resetRegion();
     this.scrollUp(leaving);
@@ -72,7 +72,7 @@ export class Grid {
 
   /** Copies the screen into `scrollback`. The blank rows from the cursor's row `y` on are left out. */
   giveUp(y: number, isEnd: boolean, scrollback = this.#scrollback): void {
-    const used = this.#usedRows(isEnd && this.at(y).source ? y + 1 : y);
+    const used = this.usedRows(isEnd && this.at(y).source ? y + 1 : y);
     for (let each = 0; each < used; each += 1) {
       const isLast = each === used - 1;
       scrollback?.add(
@@ -108,7 +108,7 @@ export class Grid {
     return earliest;
   }
 
-  #usedRows(atLeast: number): number {
+  usedRows(atLeast = 0): number {
     return Math.max(this.#rows.findLastIndex((row) => row.matters) + 1, atLeast);
   }
 }

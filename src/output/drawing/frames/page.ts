@@ -29,6 +29,11 @@ export class Page {
     return this.#isAppending;
   }
 
+  /** What is printed next begins a row, and covers nothing. */
+  get isPastText(): boolean {
+    return this.cursor.column === 0 && this.grid.usedRows() <= this.y;
+  }
+
   print(text: string): void {
     const columns = columnsIn(text);
     if (columns > 0 && this.cursor.column + columns <= this.cursor.columns) this.#write(text, columns);
