@@ -1,5 +1,6 @@
 // Hosts of programs, for tests of captureMain that need a process of their own: host.js <scenario> <JSON input>.
 import asyncHooks from 'node:async_hooks';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { exit } from 'node:process';
@@ -23,6 +24,28 @@ const PROMPTS = {
   async readline() {
     const prompt = require('node:readline/promises').createInterface({ input: process.stdin });
     return prompt.question('Name?').finally(() => prompt.close());
+  },
+};
+
+/** Each gives something that emits `event` when provoked. */
+const SHARED = {
+  async socket() {
+    const net = require('node:net');
+    const server = net.createServer((peer) => peer.pipe(peer)).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const emitter = net.connect(server.address().port, '127.0.0.1');
+    await Promise.all([once(emitter, 'connect'), once(server, 'connection')]);
+    return { emitter, event: 'data', provoke: () => emitter.write('a') };
+  },
+  child() {
+    const handle = require('node:child_process').spawn('cat');
+    return { handle, emitter: handle.stdout, event: 'data', provoke: () => handle.stdin.write('a') };
+  },
+  worker() {
+    const echoes =
+      "const { parentPort } = require('worker_threads'); parentPort.on('message', () => parentPort.postMessage(1))";
+    const emitter = new Worker(echoes, { eval: true });
+    return { emitter, event: 'message', provoke: () => emitter.postMessage(1) };
   },
 };
 
@@ -90,6 +113,44 @@ await playScenario({
     const result = await captureMain(async () => console.log(await promisify(fs.readFile)('in.txt', 'utf8')));
     mock.restore();
     return { ...result, isHooked: Object.hasOwn(process, 'emit') };
+  },
+  /** The test's own listener throws, on a handle that a program has held. */
+  async throwsAfterHold({ kind, ending }) {
+    const { emitter, handle = emitter, event, provoke } = await SHARED[kind]();
+    const ENDINGS = {
+      exit: () => [handle.ref(), process.exit(0)],
+      drainTimeout: () => void handle.ref(),
+      later: () => [setTimeout(() => handle.ref(), 20), setInterval(() => {}, 20), process.exit(0)],
+    };
+    await captureMain(ENDINGS[ending], { drainTimeout: 0 });
+    await delay(50);
+    await new Promise((resolve) => {
+      emitter.on(event, () => {
+        resolve();
+        throw new Error("the test's assertion");
+      });
+      provoke();
+    });
+    setImmediate(() => process.exit(0));
+  },
+  async awaitsOnProgramsConnection() {
+    let made;
+    await captureMain(async () => {
+      made = await SHARED.socket();
+      process.exit(0);
+    });
+    made.provoke();
+    await once(made.emitter, 'data');
+    throw new Error("the test's assertion");
+  },
+  async refusedRequest({ kind, isAtPrompt }) {
+    const main = async () => {
+      process.once('beforeExit', () => setTimeout(() => console.log('after all'), 1));
+      require('./runners/shared-work.cjs').REFUSED[kind](() => console.log('refused'));
+      process.exitCode = isAtPrompt ? undefined : 3;
+      if (isAtPrompt) await PROMPTS.readline();
+    };
+    return captureMain(main, { drainTimeout: 100, timeout: 5000 });
   },
   sharesWorker() {
     const answers = "parentPort.on('message', () => setTimeout(() => parentPort.postMessage('answer'), 30))";

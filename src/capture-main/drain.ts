@@ -1,7 +1,7 @@
 import { now } from '../base/clock.js';
 import type { Work } from '../capture/work/work.js';
 
-/** A file request that has not called back for this long is taken for a blocked one, as a read of a FIFO or terminal is. */
+/** A file or DNS request that has not called back for this long may never do so, as with a read of a FIFO. */
 const BLOCKED_MS = 1000;
 
 /** A longer gap between two looks was spent computing, or suspended, and not waiting. */
@@ -39,8 +39,13 @@ export class DrainBudget {
   #finishesByItself({ kind, activeAt, chainBeganAt }: Work): boolean {
     // An interval whose requests overlap would otherwise be waited for without end.
     if (kind === 'handle' || chainBeganAt > this.#chainsCountFrom) return false;
-    return kind !== 'file' || now() - activeAt < BLOCKED_MS;
+    return (kind !== 'file' && kind !== 'dns') || now() - activeAt < BLOCKED_MS;
   }
+}
+
+/** Node makes a request that takes a callback before it checks the arguments. Nothing tells if it then sends it. */
+export function mayBeRefused({ type, kind, activeAt }: Work): boolean {
+  return (type === 'FSREQCALLBACK' || kind === 'dns') && now() - activeAt >= BLOCKED_MS;
 }
 
 export function describeWork(pending: Work[]): string[] {

@@ -33,13 +33,12 @@ export class Guard {
   /** Those whose calls have ended, and that may have work left. */
   readonly #ended = new Set<Guest>();
   readonly #work = new WorkTracker(() => this.#guarded());
-  readonly #shared = new SharedHandles(() => this.#guarded());
+  readonly #shared = new SharedHandles();
   readonly #undos: Cancel[] = hookProcess();
   #leftoverUndos: Cancel[] | undefined;
   #cancelLook: Cancel = ignore;
 
   pendingWork(guest: Guest): Work[] {
-    runAs(undefined, () => this.#work.dropRefused(guest));
     return [...this.#work.pending(guest), ...this.#shared.heldBy(guest)];
   }
 
@@ -47,6 +46,7 @@ export class Guard {
   callEnded(guest: Guest): void {
     this.running.delete(guest);
     this.#ended.add(guest);
+    this.#shared.releaseAllOf(guest);
     this.#leftoverUndos ??= [this.#hookCallbacks(), ...silence(() => currentGuest()?.isSilenced ?? false)];
     this.#unrefIfExited(guest);
   }
@@ -55,7 +55,7 @@ export class Guard {
   liftIfIdle(): void {
     this.#cancelLook();
     for (const guest of this.#ended) {
-      if (this.pendingWork(guest).length > 0 || this.#work.started(guest).some(mayCallBack)) break;
+      if (this.#work.started(guest).some(mayCallBack)) break;
       this.#work.forget(guest);
       this.#ended.delete(guest);
     }

@@ -2,7 +2,7 @@
 import { now } from '../base/clock.js';
 import type { Work } from '../capture/work/work.js';
 import type { Sequence, Steps } from '../loop/sequence.js';
-import { DrainBudget, describeWork } from './drain.js';
+import { DrainBudget, describeWork, mayBeRefused } from './drain.js';
 import { currentExitCode, type Program } from './program.js';
 import type { ProgramStdin } from './stdin.js';
 
@@ -35,7 +35,7 @@ const LAST_REQUESTS_MS = 1000;
 export function* runToItsEnd(main: () => unknown, life: Life): Steps<Ending> {
   const { program, sequence } = life;
   const hasSettled = yield* awaitMain(main, life);
-  const leftRunning = hasSettled ? yield* awaitWork(life) : undefined;
+  const leftRunning = hasSettled ? yield* awaitWorkPastRefusals(life) : undefined;
   if (life.isInterrupted()) return {};
   if (program.isSilenced) {
     // They run while relative paths still mean what the program meant.
@@ -77,10 +77,19 @@ function* awaitMain(main: () => unknown, life: Life): Steps<boolean> {
   yield { until: () => isOver() || stdin.hasLeftPromptWaiting };
   let idleSince = now();
   yield* sequence.poll(() => {
-    if (life.pendingWork().length > 0 || life.isInInnerCall()) idleSince = now();
+    if (!life.pendingWork().every(mayBeRefused) || life.isInInnerCall()) idleSince = now();
     return isOver() || now() - idleSince > life.drainTimeout;
   });
   return hasSettled;
+}
+
+/** A request that Node refused would not keep a process from its 'beforeExit' listeners. */
+function* awaitWorkPastRefusals(life: Life): Steps<string[] | undefined> {
+  const leftRunning = yield* awaitWork(life);
+  const silent = life.pendingWork();
+  if (leftRunning === undefined || silent.length === 0 || !silent.every(mayBeRefused)) return leftRunning;
+  const pendingWork = (): Work[] => life.pendingWork().filter((work) => !silent.includes(work));
+  return (yield* awaitWork({ ...life, pendingWork })) ?? leftRunning;
 }
 
 /** Gives the names of the work that is left, if `drainTimeout` has run out. */

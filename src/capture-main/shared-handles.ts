@@ -22,7 +22,7 @@ interface Kind {
 interface Hold {
   guest: Guest;
   work: Work;
-  /** Holds it for `work`. */
+  /** Keeps the resource alive, because `work` has only a WeakRef to it. */
   resource: Resource;
   undos: Cancel[];
 }
@@ -45,15 +45,14 @@ function kinds(): Kind[] {
   ];
 }
 
-/** While a program holds a handle, that is its work and calls back as its code, whoever made it. */
+/** From a program's `ref()` to the next `unref()` or its end, a handle is its work and calls back as its code. */
 export class SharedHandles {
   readonly #holds = new Map<EventEmitter, Hold>();
   readonly #undos: Cancel[];
 
-  /** `currentOwner` gives the program whose code is running. */
-  constructor(currentOwner: () => Guest | undefined) {
+  constructor() {
     this.#undos = (isNode ? kinds() : []).flatMap((kind) => [
-      afterEachCall(kind.prototype, 'ref', (handle) => this.#take(handle, kind, currentOwner())),
+      afterEachCall(kind.prototype, 'ref', (handle) => this.#take(handle, kind, currentGuest())),
       afterEachCall(kind.prototype, 'unref', (handle) => this.#release(handle)),
     ]);
   }
@@ -63,14 +62,17 @@ export class SharedHandles {
     return [...this.#holds.values()].filter((hold) => hold.guest === guest).map(({ work }) => work);
   }
 
+  releaseAllOf(guest: Guest): void {
+    for (const [handle, hold] of this.#holds) if (hold.guest === guest) this.#release(handle);
+  }
+
   close(): void {
     for (const undo of this.#undos.splice(0)) undo();
-    for (const handle of this.#holds.keys()) this.#release(handle);
   }
 
   #take(handle: EventEmitter, { type, isOpen, streamsOf }: Kind, guest: Guest | undefined): void {
     this.#release(handle);
-    if (guest === undefined || this.#undos.length === 0 || !isOpen(handle)) return;
+    if (guest === undefined || guest.isOver || this.#undos.length === 0 || !isOpen(handle)) return;
     const resource = { hasRef: () => isOpen(handle) };
     const work: Work = { type, kind: 'handle', resource: new WeakRef(resource), activeAt: now(), chainBeganAt: now() };
     const emitters = [handle, ...(streamsOf?.(handle) ?? [])];

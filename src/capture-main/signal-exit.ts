@@ -1,4 +1,5 @@
-// signal-exit, which execa, Inquirer and Ink use, runs its hooks once in a process. A program's run when it ends.
+// signal-exit, which execa, Inquirer and Ink use, runs its hooks only as the process ends. So when a program ends, we run
+// the hooks that it added.
 import type { Cancel } from '../base/clock.js';
 import type { Listener } from '../capture/listener-owners.js';
 import { patch } from '../capture/patch.js';

@@ -32,20 +32,24 @@ const never = () => console.log('called back');
 const key = () => crypto.generateKeyPairSync('ed25519').privateKey;
 const TOO_LONG = 'a'.repeat(300);
 
-/** For each kind of request, an error that is thrown and one that is called back. Each then calls `next`. */
+/** Errors that are thrown, called back or rejected with. Each then calls `next`. */
 const FAILING = {
-  fileThrows: caught(() => fs.close(-1, never)),
   fileCallsBack: (next) => fs.readFile(`${__filename}/below`, next),
   fileRejects: (next) => fs.promises.access(__filename, 99).catch(next),
-  dnsThrows: caught(() => dns.reverse('no address', never)),
-  dnsCallsBack: (next) => dns.lookup(TOO_LONG, next),
-  dnsRejects: (next) => dns.promises.reverse('no address').catch(next),
   cryptoThrows: caught(() => crypto.scrypt('a', 'b', 8, { N: 3 }, never)),
   cryptoThrowsAtOnce: caught(() => crypto.sign('sha256', Buffer.from('a'), key())),
   cryptoCallsBack: (next) => caught(() => crypto.sign('sha256', Buffer.from('a'), key(), next))(next),
   zlibThrows: caught(() => zlib.gunzipSync('not gzip')),
   zlibCallsBack: (next) => zlib.gunzip('not gzip', next),
   brotliCallsBack: (next) => zlib.brotliDecompress('not brotli', next),
+};
+
+/** Node makes each request before it checks the arguments, and then never sends it. */
+const REFUSED = {
+  file: caught(() => fs.close(-1, never)),
+  dns: caught(() => new dns.Resolver().reverse('no address', never)),
+  lookup: (next) => dns.lookup(TOO_LONG, next),
+  'dns/promises': (next) => dns.promises.reverse('no address').catch(next),
 };
 
 function esbuild() {
@@ -75,4 +79,4 @@ function serve() {
   );
 }
 
-module.exports = { programs, FAILING, agent, serve };
+module.exports = { programs, FAILING, REFUSED, agent, serve };

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
-import { expect, test } from 'vitest';
-import { hasMockFs, play, read, scenario, scratch } from '../support/index.js';
+import { describe, expect, test } from 'vitest';
+import { hasMockFs, PERMISSION_FLAG, play, read, scenario, scratch } from '../support/index.js';
 
 const host = (name, input?) => play(scenario('host.js', name, input));
 
@@ -26,7 +26,7 @@ test.each([
 ])('a prompt of %s whose input %j has run out is exit code 13', async (name, input, count) => {
   const stuck = {
     exitCode: 13,
-    failure: { message: expect.stringContaining('waiting at a prompt after its input ended') },
+    failure: { message: expect.stringMatching(/waiting at a prompt after its input ended.*drainTimeout \(200 ms\)/) },
   };
   expect(await host('prompts', { name, input, count })).toMatchObject({
     code: 0,
@@ -58,6 +58,37 @@ test.each([false, true])("a program's listeners go with it (added after the call
 
 test("signal-exit still serves the host, without the program's hooks", async () => {
   expect(await host('keepsSignalExit')).toMatchObject({ signal: 'SIGTERM', stdout: "the host's hook\n" });
+});
+
+test.each(['socket', 'child', 'worker'].flatMap((kind) => ['exit', 'drainTimeout', 'later'].map((end) => [kind, end])))(
+  "a program's hold on a %s ends with it (%s), so the test's error is the test's",
+  async (kind, ending) => {
+    expect(await host('throwsAfterHold', { kind, ending })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("the test's assertion"),
+    });
+  },
+);
+
+test("so is an error after an await on a program's own connection", async () => {
+  expect(await host('awaitsOnProgramsConnection')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("the test's assertion"),
+  });
+});
+
+describe.each(['file', 'dns', 'lookup', 'dns/promises'])('a %s request that Node refused', (kind) => {
+  const flags = [PERMISSION_FLAG, '--allow-fs-read=*', '--allow-fs-write=*', '--no-warnings'];
+  const refused = async (isAtPrompt) =>
+    (await play(scenario('host.js', 'refusedRequest', { kind, isAtPrompt }, flags))).report;
+
+  test('leaves the output and the exit code right', async () => {
+    expect(await refused(false)).toMatchObject({ stdout: 'refused\nafter all\n', exitCode: 3 });
+  });
+
+  test('does not keep a program at a prompt for ever', async () => {
+    expect(await refused(true)).toMatchObject({ exitCode: 13 });
+  });
 });
 
 test('a listener that a module added as it was loaded serves the next call and the host', async () => {

@@ -1,8 +1,7 @@
 import type { AsyncHook } from 'node:async_hooks';
 import { now } from '../../base/clock.js';
 import { asyncHooks } from '../../base/node.js';
-import { patch } from '../patch.js';
-import { collectGarbage } from './collect-garbage.js';
+import { type Method, patch } from '../patch.js';
 import { isPending, type Kind, mayCallBack, type Resource, type Work } from './work.js';
 
 const REQUESTS: [type: RegExp, kind: Kind][] = [
@@ -15,10 +14,6 @@ const REQUESTS: [type: RegExp, kind: Kind][] = [
 /** These kinds are under way only from a call of this method. A synchronous crypto job returns its outcome as an array. */
 const STARTED_BY: Partial<Record<Kind, string>> = { crypto: 'run', zlib: 'write' };
 
-/** Node makes these before it checks their arguments, and before mock-fs takes them. Nothing tells if it then sends them. */
-const MAY_BE_REFUSED = /^(?:FSREQCALLBACK|GET\w+REQWRAP|QUERYWRAP)$/;
-const SUSPECT_AFTER_MS = 50;
-
 /** Handles do not say when they have closed. So those that are not pending are dropped once there are many. */
 const PRUNE_FROM = 1024;
 
@@ -29,7 +24,6 @@ export class WorkTracker<Owner> {
   readonly #hook: AsyncHook;
   #pruneAt = PRUNE_FROM;
   #chainBeganAt = now();
-  #collectedAt = 0;
 
   /** `currentOwner` says whose code is running, if it is anyone's that is followed. */
   constructor(currentOwner: () => Owner | undefined) {
@@ -50,13 +44,6 @@ export class WorkTracker<Owner> {
     return Array.from(this.#byOwner.get(owner) ?? [], (id) => this.#byId.get(id) as Work);
   }
 
-  /** A request that stays silent may be one that Node refused. If so, it is gone a moment after this. */
-  dropRefused(owner: Owner): void {
-    const isSuspect = (work: Work): boolean =>
-      MAY_BE_REFUSED.test(work.type) && work.activeAt > this.#collectedAt && now() - work.activeAt > SUSPECT_AFTER_MS;
-    if (this.pending(owner).some(isSuspect) && collectGarbage()) this.#collectedAt = now();
-  }
-
   forget(owner: Owner): void {
     for (const id of this.#byOwner.get(owner) ?? []) this.#byId.delete(id);
     this.#byOwner.delete(owner);
@@ -75,6 +62,7 @@ export class WorkTracker<Owner> {
       this.#byId.set(id, { type, kind, resource: new WeakRef(resource), owner, ...times });
       this.#byOwner.set(owner, (this.#byOwner.get(owner) ?? new Set<number>()).add(id));
     };
+    if (type === 'FSREQCALLBACK') beforeOncomplete(resource, () => this.#callsBack(id));
     const starter = STARTED_BY[kind];
     if (starter === undefined) add();
     else if (starter in resource)
@@ -103,4 +91,16 @@ export class WorkTracker<Owner> {
     this.#byOwner.get(this.#byId.get(id)?.owner as Owner)?.delete(id);
     this.#byId.delete(id);
   }
+}
+
+/** mock-fs ends a request by calling its `oncomplete`, which async hooks do not see. */
+function beforeOncomplete(request: Resource, listener: () => void): void {
+  let oncomplete: Method | undefined;
+  const set = (callback: Method): void => {
+    oncomplete = (...args) => {
+      listener();
+      return callback.apply(request, args);
+    };
+  };
+  Object.defineProperty(request, 'oncomplete', { get: () => oncomplete, set, configurable: true });
 }
