@@ -17,7 +17,7 @@ const STARTED_BY: Partial<Record<Kind, string>> = { crypto: 'run', zlib: 'write'
 /** Handles do not say when they have closed. So those that are not pending are dropped once there are many. */
 const PRUNE_FROM = 1024;
 
-/** Follows what pieces of code have started, with one async hook for all of them. Bun and Deno report nothing to it. */
+/** Follows what pieces of code have started, with one async hook for all of them. Bun reports nothing to it, and Deno only some kinds. */
 export class WorkTracker<Owner> {
   readonly #byId = new Map<number, Work & { owner: Owner }>();
   readonly #byOwner = new Map<Owner, Set<number>>();
