@@ -18,12 +18,13 @@ export abstract class LineHolder {
     for (let from = 0; from < chunk.length; ) {
       // Folds come at the same places, wherever the chunks were cut.
       const room = FOLD_AT - this.line.length;
-      const piece = chunk.slice(from, from + room);
-      const end = piece.lastIndexOf('\n') + 1;
-      from += end || piece.length;
-      this.line += end ? piece.slice(0, end) : piece;
-      if (end) this.#release();
-      else if (piece.length === room) this.passOn();
+      const next = chunk.slice(from, from + room);
+      // A line that is held goes by itself, since joining it to the others would copy them all.
+      const length = this.line === '' ? lengthOfShortLines(chunk.slice(from)) : next.indexOf('\n') + 1;
+      this.line += length > 0 ? chunk.slice(from, from + length) : next;
+      from += length || next.length;
+      if (length > 0) this.#release();
+      else if (next.length === room) this.passOn();
     }
     if (last) this.#release();
   }
@@ -37,6 +38,15 @@ export abstract class LineHolder {
     const { line } = this;
     this.line = '';
     this.onLines(line);
+  }
+}
+
+/** Of the whole lines at the start that need no fold. */
+function lengthOfShortLines(text: string): number {
+  for (let end = 0; ; ) {
+    const length = text.slice(end, end + FOLD_AT).lastIndexOf('\n') + 1;
+    if (length === 0) return end;
+    end += length;
   }
 }
 
