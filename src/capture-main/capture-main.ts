@@ -9,7 +9,7 @@ import { enclosingProgram } from './guest.js';
 import { Invocation } from './invocation.js';
 import type { Main } from './lifetime.js';
 
-/** Runs a program's entry function in this process as if it were a command. A failure is a result. */
+/** Runs a program's entry function in this process, as a quick stand-in for a command. A failure is a result. */
 export async function captureMain<E extends Encoding = 'utf8'>(
   ...call:
     | [fn: Main, args?: readonly string[] | undefined, options?: MainOptions<E> | undefined]

@@ -12,7 +12,7 @@ import { SharedHandles } from './shared-handles.js';
 
 const LOOK_MS = 20;
 
-/** These stop keeping the host alive once their program has exited. A socket or a child may be in use by the host too. */
+/** We unref these once their program has exited. Sockets and children stay, since the host may be using them too. */
 const ENDS_WITH_PROGRAM = ['Timeout', 'Immediate', 'TCPSERVERWRAP', 'PIPESERVERWRAP'];
 
 let current: Guard | undefined;

@@ -159,7 +159,7 @@ export class Invocation {
     const exit = this.#program.ending ?? { exitCode: null, signal: null };
     const fault = judgeExit(exit, stages[0].allowedExitCodes);
     if (fault && wasWaitingForInput)
-      fault.description += `: it was waiting at a prompt after its input ended, and was ended after drainTimeout (${drainTimeout} ms). Raise that if it was waiting for something else`;
+      fault.description += `: it was waiting at a prompt after its input ended, or for unseen work that needs more than drainTimeout (${drainTimeout} ms), and was ended`;
     const cause = this.#faults.cause ?? fault;
     const endings = [{ ...exit, pid: null, success: cause === undefined }];
     return { cause, thrown: this.#faults.thrown, stages: endings, output, wasSilent: false, durationMs };

@@ -38,7 +38,7 @@ export function* runToItsEnd(main: () => unknown, life: Life): Steps<Ending> {
   const leftRunning = hasSettled ? yield* awaitWorkPastRefusals(life) : undefined;
   if (life.isInterrupted()) return {};
   if (program.isSilenced) {
-    // They run while relative paths still mean what the program meant.
+    // Its last requests must finish before `cwd` is put back, or their relative paths would name other files.
     const deadline = now() + LAST_REQUESTS_MS;
     const hasRequests = (): boolean => life.pendingWork().some(({ kind }) => kind !== 'handle');
     yield* sequence.poll(() => !hasRequests() || now() >= deadline || life.isInterrupted());

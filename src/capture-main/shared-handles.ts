@@ -15,7 +15,7 @@ interface Kind {
   /** As async_hooks names it. */
   type: string;
   isOpen(handle: EventEmitter): boolean;
-  /** The others whose events come with it. */
+  /** A child's streams, whose events must go to the same program as its own. */
   streamsOf?(handle: EventEmitter): (EventEmitter | null | undefined)[];
 }
 

@@ -11,7 +11,7 @@ interface Hook {
   listener: Listener;
 }
 
-/** Its listener for signals has no name or mark. This is what it does, in words that survive minifying. */
+/** signal-exit's listener for signals has no name or mark, so we know it by the calls in its source, which minifiers keep. */
 export function isSignalExitListener(listener: Listener): boolean {
   return /\.listeners\(.*\bcount\b.*\.kill\(/s.test(String(listener));
 }
@@ -26,7 +26,7 @@ export class ExitHooks {
     this.attach();
   }
 
-  /** To be called again when it begins to listen, which is just before its first hook: the program may have loaded it. */
+  /** Call this again when signal-exit begins to listen, just before its first hook: the program may only now have loaded it. */
   attach(): void {
     for (const emitter of signalExitEmitters().filter((each) => !this.#undos.has(each))) {
       const noting = (name: string, note: (hook: Hook) => void): Cancel =>

@@ -101,7 +101,8 @@ export interface OutputOptions<E extends Encoding = TextEncoding> {
   /**
    * As `stripProgress`, and also for displays of several rows, such as those of Vitest, Jest and Listr. The result,
    * `onLine`, `onText`, `lines()` and `tee` get what a terminal would hold at the end, each row once it has scrolled
-   * off. That terminal has the size of `terminal`, or else 80 by 24. Cannot be combined with `waitFor(pattern)`.
+   * off. That terminal has the size of `terminal`, or the command's `COLUMNS` and `LINES`, or else 80 by 24. On a pipe, a
+   * new line that stays on its row never wraps. Cannot be combined with `waitFor(pattern)`.
    * @default false
    */
   stripFrames?: boolean | undefined;
@@ -364,7 +365,8 @@ export interface MainOptions<E extends Encoding = TextEncoding>
     Pick<CaptureOptions<E>, 'level'> {
   /**
    * Milliseconds to wait in all, once the function has returned, for work that may never finish: timers, sockets,
-   * children and blocked reads. Then a `work-left-running` warning. `Infinity` waits as Node does.
+   * children, and file or DNS requests that have been silent for a second. Then a `work-left-running` warning.
+   * `Infinity` waits as Node does.
    * @default 1000
    */
   drainTimeout?: number | undefined;

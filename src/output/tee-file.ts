@@ -22,7 +22,10 @@ interface Sharing {
 /** The files that calls have open, by identity. On the global object while there are any, for all copies of the library. */
 const OPEN_FILES = Symbol.for('capture-exec.tee-files.v1');
 
-/** Calls that overlap share a file: the first empties it, and all append. A default's that was shared is not emptied again. */
+/**
+ * Calls that overlap share a file: the first empties it, and all append. Once two calls have shared a `tee` from
+ * `withDefaults`, later calls append to it too.
+ */
 export function openTeeFile(path: string, { teeMode: mode, defaultTees }: OutputPlan): TeeFile {
   const { descriptor, wasCreated } = openOrCreate(path, mode === 'new');
   const stats = fs.fstatSync(descriptor.fd, { bigint: true });

@@ -22,7 +22,7 @@ export interface RunningCommand<
    * slow the command or throw at a failure, as `streamLines` does. Leaving the loop leaves the command running.
    */
   lines(): AsyncIterableIterator<OutputLine>;
-  /** The text that has come, as far as it is kept. */
+  /** The text that has come, as far as it is kept. Under `stripFrames` it has the held rows as they stand. */
   outputSoFar(): { stdout: string; stderr: string };
   /**
    * Resolves once the pattern appears on stdout or stderr, after the last match on that stream. Rejects, showing the

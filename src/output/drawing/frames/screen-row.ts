@@ -33,7 +33,7 @@ export class ScreenRow extends Row {
     this.#logged = this.text(PLAIN, PLAIN);
   }
 
-  /** It is no part of a display, as far as can be told, and is not in the log yet. */
+  /** It has never been redrawn, so it may go to the log early, and has not yet. */
   get awaitsLog(): boolean {
     return this.source !== undefined && !this.isReplacement && this.#logged === undefined;
   }

@@ -14,7 +14,7 @@ export interface Lines {
 export class Scrollback {
   /** Oldest first. The caller takes them out. */
   readonly ready: Lines[] = [];
-  /** Of the chunk that is being drawn. */
+  /** The `readAt` of the chunk that is being drawn. */
   now = 0;
   #text = '';
   #pen: Pen = PLAIN;
