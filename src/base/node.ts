@@ -27,17 +27,19 @@ export const workerThreads = snapshot(realProcess.getBuiltinModule('node:worker_
 
 /** By name: from Node 22 on, even a look at the descriptor of `util.diff` loads it, and that builds `process.stderr`. */
 export const util = pick(realProcess.getBuiltinModule('node:util'), [
-  ...([
-    'aborted',
-    'callbackify',
-    'debuglog',
-    'format',
-    'getSystemErrorMap',
-    'inspect',
-    'parseArgs',
-    'promisify',
-  ] as const),
-  ...(['stripVTControlCharacters', 'TextDecoder', 'TextEncoder', 'transferableAbortController', 'types'] as const),
+  'aborted',
+  'callbackify',
+  'debuglog',
+  'format',
+  'getSystemErrorMap',
+  'inspect',
+  'parseArgs',
+  'promisify',
+  'stripVTControlCharacters',
+  'TextDecoder',
+  'TextEncoder',
+  'transferableAbortController',
+  'types',
 ]);
 
 export const isMainThread: boolean = workerThreads.isMainThread;

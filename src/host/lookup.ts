@@ -66,7 +66,7 @@ function identityOf(location: string): string {
 export function withLocalBins(searchPath: string, cwd: string = absolutePath('.')): string {
   return [nameIfTrue(cwd, fs.realpathSync.native), cwd].reduce<string>((rest, folder) => {
     if (folder === undefined || !path.isAbsolute(folder)) return rest;
-    // PATH cannot name a folder that has its delimiter in it.
+    // PATH cannot name a folder that has its delimiter in it, so begin above that. `_` stands for the rest of its name.
     const [start = '', cut] = folder.split(path.delimiter);
     return npmRunPath({ cwd: cut === undefined ? start : path.dirname(`${start}_`), path: rest, addExecPath: false });
   }, searchPath);

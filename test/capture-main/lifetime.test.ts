@@ -54,6 +54,18 @@ test.each(Object.keys(ENDLESS))('a program that leaves %s returns, with a warnin
   await guardIsLifted();
 });
 
+test("a program that leaves a timer gets no 'beforeExit'", async () => {
+  const ends = [];
+  const main = () => {
+    process.on('beforeExit', () => console.log('beforeExit'));
+    ends.push(ENDLESS['a timer']());
+  };
+  const { stdout } = await captureMain(main, { drainTimeout: 30 });
+  ends[0]();
+  expect(stdout).toBe('');
+  await guardIsLifted();
+});
+
 test('work that finishes by itself does not use up drainTimeout', async () => {
   const work = async () => {
     await new Promise((resolve) => crypto.pbkdf2('a', 'b', 300_000, 8, 'sha1', resolve));

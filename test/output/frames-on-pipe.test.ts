@@ -50,6 +50,7 @@ describe('a line that keeps to its row', () => {
     ['in the rows of an erased display', `a\nb\n\x1b[2A\x1b[J${states}${wide('end')}\n`, `${wide('end')}\n`],
     ['many of them there', `a\n\r\x1b[1A\x1b[2K${states.repeat(200)}${wide('end')}\n`, `${wide('end')}\n`],
     ['but not away from the first column', 'a\nbc\x1b[2K\x1b[A\x1b[2Kx\by\n', '  y\n'],
+    ['a place that is restored from an earlier line', 'keep\n\x1b7a\nb\n\x1b8x\ry\n', 'keep\ny\nb\n'],
     ['then a display', `${states}${wide('end')}\n1%\n\x1b[A\x1b[Kok\n`, `${wide('end')}\nok\n`],
     ['a tool that counts the wrapped rows', `keep\n${wide(1)}\r\x1b[2K\x1b[1A\x1b[2Kdone\n`, 'keep\ndone\n'],
     ['one that counts them later', `keep\n${states}${wide(1)}\n\x1b[2A\x1b[Jdone\n`, 'keep\ndone\n'],
@@ -64,6 +65,11 @@ describe('a line that keeps to its row', () => {
     ],
   ])('%s', (_, text, expected) => {
     for (const sizes of [[Infinity], [text.length > 2000 ? 4097 : 1]]) expect(log(text, {}, sizes)).toBe(expected);
+  });
+
+  test('also after more text than is held', () => {
+    const text = `${'x'.repeat(70_000)}\r${states}\n`;
+    expect(log(text)).toBe(through(Buffer.from(text), { stripProgress: true }).value);
   });
 
   test.runIf(hasKoffi)('still wraps on a terminal', async () => {
@@ -205,6 +211,25 @@ describe('a log of both streams', () => {
     expect(logOfWrites(writes)).toMatchObject({ tee: `start\n${lines}done\n`, stdout: 'start\ndone\n', stderr: lines });
   });
 
+  test('nor of one that erases its rows at once', () => {
+    const lines = 'warning\n'.repeat(50);
+    const writes = [
+      ['stdout', 'tests\n1%\n\x1b[2A\x1b[Jtests\n2%\n'],
+      ['stderr', lines],
+      ['stdout', '\x1b[2A\x1b[Jdone\n'],
+    ];
+    expect(logOfWrites(writes).tee).toBe(`${lines}done\n`);
+  });
+
+  test('keeps the order of a line below one that is redrawn later', () => {
+    const writes = [
+      ['stdout', '1%\nfirst\n'],
+      ['stderr', 'second\n'],
+      ['stdout', '\x1b[2Adone\n\n'],
+    ];
+    expect(logOfWrites(writes).tee).toBe('done\nfirst\nsecond\n');
+  });
+
   test('keeps a line that is redrawn after it went to the log, and its new state too', () => {
     const lines = 'warning\n'.repeat(50);
     const writes = [
@@ -242,6 +267,12 @@ describe.each([{}, ...(hasKoffi ? [{ terminal: true }] : [])])('held rows, with 
   test('follow the rows that have left the screen', async () => {
     await using server = await startExec(...sh('seq 100; sleep 30'), options);
     await eventually(() => server.outputSoFar().stdout).toBe(spawnSync('seq', ['100'], { encoding: 'utf8' }).stdout);
+  });
+
+  test('do not show for a stream, of which nothing is kept', async () => {
+    const line = 'echo data; sleep 0.1; echo ready >&2; sleep 30';
+    await using server = await startExec(...sh(line), { ...options, stdout: 'pipe' });
+    await eventually(() => server.outputSoFar()).toEqual({ stdout: '', stderr: 'ready\n' });
   });
 
   test('show no beginning of a secret', async () => {
