@@ -152,6 +152,14 @@ await playScenario({
     };
     return captureMain(main, { drainTimeout: 100, timeout: 5000 });
   },
+  /** Asks a name server that never answers. */
+  async asksSilentServer({ drainTimeout }) {
+    const server = require('node:dgram').createSocket('udp4').bind(0, '127.0.0.1').unref();
+    await once(server, 'listening');
+    const resolver = new (require('node:dns').Resolver)({ timeout: 1600, tries: 1 });
+    resolver.setServers([`127.0.0.1:${server.address().port}`]);
+    return captureMain(() => void resolver.resolve4('example.test', ({ code }) => console.log(code)), { drainTimeout });
+  },
   sharesWorker() {
     const answers = "parentPort.on('message', () => setTimeout(() => parentPort.postMessage('answer'), 30))";
     const worker = new Worker(`const { parentPort } = require('worker_threads'); ${answers}`, { eval: true });

@@ -79,6 +79,7 @@ test("so is an error after an await on a program's own connection", async () => 
 
 describe.each(['file', 'dns', 'lookup', 'dns/promises'])('a %s request that Node refused', (kind) => {
   const flags = [PERMISSION_FLAG, '--allow-fs-read=*', '--allow-fs-write=*', '--no-warnings'];
+  if (process.allowedNodeEnvironmentFlags.has('--allow-net')) flags.push('--allow-net');
   const refused = async (isAtPrompt) =>
     (await play(scenario('host.js', 'refusedRequest', { kind, isAtPrompt }, flags))).report;
 
@@ -89,6 +90,13 @@ describe.each(['file', 'dns', 'lookup', 'dns/promises'])('a %s request that Node
   test('does not keep a program at a prompt for ever', async () => {
     expect(await refused(true)).toMatchObject({ exitCode: 13 });
   });
+});
+
+test.each([
+  [0, { stdout: '', warnings: [{ kind: 'work-left-running', message: expect.stringContaining('a dns request') }] }],
+  [10_000, { stdout: 'ETIMEOUT\n', warnings: [] }],
+])('a silent DNS request gets a second, and then drainTimeout: %d', async (drainTimeout, expected) => {
+  expect((await host('asksSilentServer', { drainTimeout })).report).toMatchObject(expected);
 });
 
 test('a listener that a module added as it was loaded serves the next call and the host', async () => {

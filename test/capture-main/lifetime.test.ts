@@ -1,7 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
 import crypto from 'node:crypto';
-import dgram from 'node:dgram';
-import dns from 'node:dns';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
@@ -165,19 +163,5 @@ test('a call that was waiting inside a program that has ended takes its turn amo
   };
   const [, next] = await Promise.all([captureMain(leaves), captureMain(showsArguments, ['next'])]);
   expect([next.stdout, (await inner[1]).stdout]).toEqual(['next\n', 'second\n']);
-  await guardIsLifted();
-});
-
-test('a DNS request is given up after a while, unless drainTimeout is long enough', async () => {
-  const server = dgram.createSocket('udp4').bind(0, '127.0.0.1');
-  await once(server, 'listening');
-  const resolver = new dns.Resolver({ timeout: 1600, tries: 1 });
-  resolver.setServers([`127.0.0.1:${server.address().port}`]);
-  const main = () => void resolver.resolve4('example.test', ({ code }) => code === 'ETIMEOUT' && console.log(code));
-  expect(await captureMain(main, { drainTimeout: 10_000 })).toMatchObject({ stdout: 'ETIMEOUT\n', warnings: [] });
-  const { warnings } = await captureMain(main, { drainTimeout: 0 });
-  resolver.cancel();
-  server.close();
-  expect(warnings).toMatchObject([{ kind: 'work-left-running', message: expect.stringContaining('a dns request') }]);
   await guardIsLifted();
 });
