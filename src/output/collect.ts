@@ -82,7 +82,10 @@ export class Collector {
     };
     const stored = this.#total + fitting;
     const tailFrom = this.#total + bytes.length - this.#tailSize;
-    onPassed(this.slice(this.overflowed ? stored - this.#tailSize : 0, Math.min(tailFrom, stored)));
+    const from = this.overflowed ? stored - this.#tailSize : 0;
+    const to = Math.min(tailFrom, stored);
+    // A slice across the ring's end is a copy, so ask for no more than is needed.
+    onPassed(this.slice(this.#onPassed ? from : Math.max(from, to - 2), to));
     if (tailFrom > stored) onPassed(bytes.subarray(fitting, tailFrom - this.#total));
   }
 
