@@ -47,11 +47,6 @@ export function isOutOfDescriptors(error: unknown): boolean {
   return codeOf(error) === 'EMFILE' || codeOf(error) === 'ENFILE';
 }
 
-export function isDiskFull(error: unknown): boolean {
-  // libuv has no name for EDQUOT.
-  return codeOf(error) === 'ENOSPC' || (error as { errno?: number } | undefined)?.errno === -os.constants.errno.EDQUOT;
-}
-
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as { then?: unknown } | undefined)?.then === 'function';
 }

@@ -1,10 +1,11 @@
 import type { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
-import { explained, ignore, isDiskFull, isThenable } from '../base/errors.js';
-import { os, util } from '../base/node.js';
+import { ignore, isThenable } from '../base/errors.js';
+import { util } from '../base/node.js';
 import type { Loop } from '../base/waiting.js';
 import type { Inlet } from '../channels/channel.js';
 import type { Sink } from '../channels/sinks.js';
+import { asLackOfRoom } from '../host/temp-file.js';
 import type { Input } from '../options/plan-exec.js';
 import { hasMethod, isBytes } from '../options/shapes.js';
 
@@ -33,8 +34,11 @@ export class InputFeeder {
     this.#loop = loop;
     this.#onFailure = onFailure;
     // Unless the channel is a temp file, a write fails only for a command that has stopped reading, which is its right.
-    const onError = (error: unknown): void =>
-      isDiskFull(error) ? this.#fail(explained(`the temp folder ${os.tmpdir()} is full`, error)) : this.close();
+    const onError = (error: unknown): void => {
+      const lack = asLackOfRoom(error);
+      if (lack) this.#fail(lack);
+      else this.close();
+    };
     this.#sink = channel.open({ onProgress: () => loop.soon(() => this.feed()), onError });
   }
 

@@ -1,5 +1,5 @@
 import { closePipe, type Descriptor, isFsMocked, openFile, type Pipe } from '../base/descriptors.js';
-import { explained, isDiskFull } from '../base/errors.js';
+import { codeOf, explained } from '../base/errors.js';
 import { fs, os, path } from '../base/node.js';
 import { uniqueId } from '../base/unique-id.js';
 import type { TempFile } from './host.js';
@@ -27,6 +27,13 @@ export function openUnnamedFile(writeFlags: number): TempFile {
   return { read, write, hasWriters: () => false };
 }
 
+/** Names the folder, if `error` says that a write to a temp file found no room. */
+export function asLackOfRoom(error: unknown, folder: string = os.tmpdir()): Error | undefined {
+  // libuv has no name for EDQUOT.
+  const isOverQuota = (error as { errno?: number } | undefined)?.errno === -os.constants.errno.EDQUOT;
+  return codeOf(error) === 'ENOSPC' || isOverQuota ? explained(`the temp folder ${folder} is full`, error) : undefined;
+}
+
 /** Smaller files may fit inside the file system's own records. */
 const BLOCK_SIZE = 4096;
 
@@ -38,7 +45,7 @@ export function findLackOfRoom(folder: string): Error | undefined {
     fs.writeSync(probe.write.fd, Buffer.alloc(BLOCK_SIZE));
     return undefined;
   } catch (error) {
-    return isDiskFull(error) ? explained(`the temp folder ${folder} is full`, error) : undefined;
+    return asLackOfRoom(error, folder);
   } finally {
     closePipe(probe ?? {});
     if (probe) fs.rmSync(probe.name, { force: true });

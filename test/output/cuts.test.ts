@@ -175,3 +175,14 @@ describe.runIf(canMount).each(forms)("$name, with channel: 'file' on a disk of 1
     expect(await onSmallDisk('seq 150000')).toMatchObject({ success: true, stdout: 938_895 });
   });
 });
+
+test.runIf(canMount)('input that goes by a temp file, and does not fit on its disk, is an io failure', async () => {
+  const TMPDIR = scratch();
+  // Without koffi and mkfifo, a blocking call has no pipe for its input.
+  const mounts = 'mount -t tmpfs -o size=64k none "$TMPDIR" && mount --bind /dev/null "$(command -v mkfifo)"';
+  const mounting = `exec unshare --mount sh -c '${mounts} && exec "$@"' sh "$@"`;
+  const input = { sync: true, call: ['wc', ['-c']], options: { input: 'x'.repeat(100_000) } };
+  const { report } = await play(scenario('caller.js', 'run', input), mounting, { TMPDIR, NODE_OPTIONS: '--no-addons' });
+  const message = expect.stringContaining(`the temp folder ${TMPDIR} is full`);
+  expect(report).toMatchObject({ stdout: '', failure: { kind: 'io', code: 'ENOSPC', message } });
+});
