@@ -109,8 +109,8 @@ export function planStage(command: unknown, args: unknown, options: StageOptions
 }
 
 export function planRun(stages: StagePlan[], options: Options): ExecPlan {
-  const output = planOutput(options, { inherits: options.extendEnv ?? true, changes: stages.at(-1)?.env ?? {} });
-  const { idleTimeout = Infinity } = options;
+  const { extendEnv = true, idleTimeout = Infinity } = options;
+  const output = planOutput(options, { inherits: extendEnv, changes: stages.at(-1)?.env ?? {} });
   if (idleTimeout !== Infinity && seesNoOutput(output)) {
     throw contradiction('idleTimeout', idleTimeout, 'inheriting all output', 'no output would ever be seen');
   }
@@ -128,7 +128,7 @@ export function planRun(stages: StagePlan[], options: Options): ExecPlan {
     killSignal: options.killSignal ?? 'SIGTERM',
     killGrace: options.killGrace ?? 2000,
     drainTimeout: options.drainTimeout ?? 1000,
-    extendEnv: options.extendEnv ?? true,
+    extendEnv,
     preferLocal: options.preferLocal ?? false,
     newSession: options.newSession ?? false,
     color: options.color,
